@@ -15,7 +15,8 @@ import psutil
 
 from benchmarks.timing import best_seconds, print_table
 from gooding._engine.threads import thread_count
-from scripts import make_examples, simulation
+from scripts import make_examples
+from tests.support import simulation
 
 GOODING = Path(sys.executable).with_name("gooding")
 

@@ -5,9 +5,9 @@ import sys
 import numpy as np
 
 import gooding
-from benchmarks import geometries
-from benchmarks.populations import POPULATIONS
 from benchmarks.timing import print_table
+from tests.support import geometries
+from tests.support.populations import POPULATIONS
 
 
 def solve_sample(sample, **options):

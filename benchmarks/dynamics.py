@@ -5,12 +5,12 @@ import time
 import numpy as np
 
 from benchmarks.timing import best_seconds, print_table
-from gooding._dynamics.motion import Motion
+from gooding._astrometry.centres import CENTRES
+from gooding._astrometry.planets import series_between
+from gooding._astrometry.tracks import make_track
+from gooding._ephemeris.propagation import Propagator
 from gooding._model.sightings import ObservatoryCode, Sighting, Time
-from gooding._sky.centres import CENTRES
-from gooding._sky.ephemeris import series_between
-from gooding._sky.tracks import make_track
-from tests import reference_forces
+from tests.support import reference_forces
 
 EPOCH = 9000.0
 # Centre, state, days beside SciPy, and days of a long arc.
@@ -27,14 +27,14 @@ def beside_scipy(centre, state, days):
     start = time.perf_counter()
     expected = reference_forces.path(centre, state, EPOCH, [EPOCH + days])[0]
     peer_seconds = time.perf_counter() - start
-    motion = Motion(centre)
+    motion = Propagator(centre)
     seconds = best_seconds(lambda: motion.propagate(state, EPOCH, EPOCH + days))
     apart = metres(centre, motion.propagate(state, EPOCH, EPOCH + days) - expected)
     return days, apart, f"{1e3 * seconds:.2f}", f"{1e3 * peer_seconds:.0f}"
 
 
 def long_arc(centre, state, days):
-    motion = Motion(centre)
+    motion = Propagator(centre)
     back = motion.propagate(motion.propagate(state, EPOCH, EPOCH + days), EPOCH + days, EPOCH)
     calls = motion.propagate, motion.propagate_with_transition
     seconds = [best_seconds(lambda call=call: call(state, EPOCH, EPOCH + days)) for call in calls]
@@ -54,7 +54,7 @@ def overheads():
     yield "Placing 12 sightings", best_seconds(lambda: make_track("x", sightings), 50)
     yield (
         "Their residuals and partials",
-        best_seconds(lambda: Motion("sun").residuals_and_partials(state, EPOCH, geometry), 50),
+        best_seconds(lambda: Propagator("sun").residuals_and_partials(state, EPOCH, geometry), 50),
     )
     yield "A year of the planets, on first use", best_seconds(lambda: series_between(40_000, 43_652), 1) / 10
 

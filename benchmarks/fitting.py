@@ -9,10 +9,10 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.simulated_tracks import POPULATIONS, draw
 from benchmarks.timing import print_table
 from gooding._fitting.result import fit_track
 from gooding._model.results import ResultStatus
+from tests.support.simulated_tracks import POPULATIONS, draw
 
 CHI_SQUARED_95 = 12.592  # of 6 degrees of freedom
 CHI_SQUARED_WRONG = 100.0

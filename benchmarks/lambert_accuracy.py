@@ -3,8 +3,8 @@
 import numpy as np
 
 import gooding
-from benchmarks.lambert_exact import FAMILIES, draw, exact_jacobian, exact_transfer
 from benchmarks.timing import print_table
+from tests.support.lambert_exact import FAMILIES, draw, exact_jacobian, exact_transfer
 
 CASES, CASES_WITH_DERIVATIVES = 250, 15
 WELL_CONDITIONED = 100

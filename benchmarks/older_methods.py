@@ -12,10 +12,10 @@ import numpy as np
 from matplotlib.ticker import NullLocator
 
 import gooding
-from benchmarks.populations import HOUR, SHORT_ARCS, Floats, Population, Sample, a_site_a_pass
 from benchmarks.timing import print_table
 from gooding import methods
 from gooding._plots.figure import saved_figure
+from tests.support.populations import HOUR, SHORT_ARCS, Floats, Population, Sample, a_site_a_pass
 
 Method = Callable[[gooding.Problem], Sequence[gooding.Solution]]
 

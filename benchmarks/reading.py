@@ -16,7 +16,7 @@ from lxml import etree
 
 import gooding
 from benchmarks.timing import best_seconds, print_table
-from scripts.sighting_files import WRITERS, invented_rows
+from tests.support.sighting_files import WRITERS, invented_rows
 
 SIGHTINGS = 120_000
 SAMPLE = 600

@@ -4,9 +4,9 @@ import sys
 import time
 from collections import Counter
 
-from benchmarks import real_cases
 from benchmarks.timing import print_table
 from gooding._fitting.result import fit_track
+from tests.support import real_cases
 
 HEADINGS = (
     "file", "object", "status", "orbits", "used", 'median (")', "error of q or a", "of e", "of i (deg)",

@@ -17,8 +17,8 @@ import numpy as np
 import gooding
 from benchmarks.completeness import lost_rows, solve_sample
 from benchmarks.orekit_peer import METRES, SECONDS, Peer, start_java
-from benchmarks.populations import LONG_ARCS, SHORT_ARCS, SUN_MU
 from benchmarks.timing import best_seconds, print_table
+from tests.support.populations import LONG_ARCS, SHORT_ARCS, SUN_MU
 
 LANE = tomllib.loads((Path(__file__).parents[1] / "examples" / "lane.toml").read_text())
 LANE_PROBLEM = gooding.Problem(*(LANE[key] for key in ("times", "sites", "sight_lines", "mu")))

@@ -27,7 +27,9 @@ def meson_text(folder):
 
 def engine_sources():
     folders = [ENGINE / name for name in re.findall(r"subdir\('(\w+)'\)", meson_text(ENGINE))]
-    return [folder / name for folder in folders for name in re.findall(r"'(\w+\.f90)'", meson_text(folder))]
+    return [
+        folder / name for folder in folders for name in re.findall(r"'([\w/]+\.f90)'", meson_text(folder))
+    ]
 
 
 def engine_flags(instruction_set):

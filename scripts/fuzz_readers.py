@@ -9,7 +9,7 @@ import sys
 from dataclasses import astuple
 from pathlib import Path
 
-from scripts.sighting_files import WRITERS, invented_rows
+from tests.support.sighting_files import WRITERS, invented_rows
 
 OPTIONS = [
     {},
@@ -49,7 +49,7 @@ def seeds():
 def check(content):
     """Whatever the bytes, there are sound sightings or an InputError. The first byte picks the options."""
     import gooding
-    from gooding._formats.readers.sites import parse_site, read_sites
+    from gooding._io.read.sites import parse_site, read_sites
 
     options, content = OPTIONS[content[0] % len(OPTIONS)] if content else {}, content[1:]
     for attempt in (
@@ -86,7 +86,7 @@ def is_finite(value):
 def main():
     import atheris
 
-    with atheris.instrument_imports(include=["gooding._formats"]):
+    with atheris.instrument_imports(include=["gooding._io"]):
         import gooding._formats.reading  # noqa: F401
 
     folder = Path(sys.argv[1])

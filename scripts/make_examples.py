@@ -1,6 +1,6 @@
 """Writes examples/simulated_*. Run from the top of the checkout: python -m scripts.make_examples
 
-The objects and the sightings are invented. The asteroids come from `scripts.simulation`, and the
+The objects and the sightings are invented. The asteroids come from `tests.support.simulation`, and the
 satellite from SGP4 through Skyfield, so that none depends on the code that fits them.
 """
 
@@ -10,7 +10,7 @@ import erfa
 import numpy as np
 from skyfield.api import EarthSatellite, load, wgs84
 
-from scripts import simulation
+from tests.support import simulation
 
 ASTEROID_EPOCH_JD_TDB = 2460700.5
 ASTEROID_ELEMENTS = (1.92, 0.46, 11.3, 48.0, 163.0, 318.0)  # a, e, i, node, peri, mean anomaly

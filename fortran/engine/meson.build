@@ -1,11 +1,11 @@
 # Each part adds its sources, and the f2py signatures of its bind(c) routines.
 engine_sources = []
 engine_signatures = []
-subdir('shared')
+subdir('core')
 subdir('lambert')
 subdir('search')
 subdir('dynamics')
-subdir('conics')
+subdir('estimation')
 
 instruction_sets = {'baseline': []}
 if host_machine.cpu_family() == 'x86_64' and fortran.has_argument('-march=x86-64-v4')

@@ -6,8 +6,8 @@ The public names are those in `__all__`, and those of `gooding.classic` and `goo
 import importlib as _importlib
 import typing as _typing
 
-from gooding._errors import GoodingError, InputError
-from gooding._model.elements import Elements
+from gooding._core.elements import Elements
+from gooding._core.errors import GoodingError, InputError
 from gooding._model.problem import Problem, SearchStatus, Sensitivity, Solution, SolutionBatch, Solutions
 
 __version__ = "0.1.0"
@@ -21,19 +21,18 @@ __all__ = [
 
 # These load when first used, so that `import gooding` stays quick.
 _LAZY = {
-    "_determination.determine": ["determine"],
+    "_estimation.survey.determine": ["determine"],
     "_engine.search": ["solve", "solve_batch"],
     "_engine.transfers": ["LambertError", "LambertStatus", "Transfer", "Transfers", "lambert", "lambert_all"],
-    "_formats.reading": ["read"],
-    "_formats.result_json": ["load_results"],
+    "_io.read.files": ["read"],
+    "_io.result_json": ["load_results"],
     "_model.results": ["Orbit", "Residual", "Result", "ResultStatus"],
     "_model.sightings": ["Observations", "Sighting"],
-    "_products.exports": ["save_results"],
-    "_products.prediction": ["Prediction", "predict"],
+    "_ephemeris.exports": ["save_results"],
+    "_ephemeris.prediction": ["Prediction", "predict"],
 }
 
 if _typing.TYPE_CHECKING:
-    from gooding._determination.determine import determine
     from gooding._engine.search import solve, solve_batch
     from gooding._engine.transfers import (
         LambertError,
@@ -43,12 +42,13 @@ if _typing.TYPE_CHECKING:
         lambert,
         lambert_all,
     )
-    from gooding._formats.reading import read
-    from gooding._formats.result_json import load_results
+    from gooding._ephemeris.exports import save_results
+    from gooding._ephemeris.prediction import Prediction, predict
+    from gooding._estimation.survey.determine import determine
+    from gooding._io.read.files import read
+    from gooding._io.result_json import load_results
     from gooding._model.results import Orbit, Residual, Result, ResultStatus
     from gooding._model.sightings import Observations, Sighting
-    from gooding._products.exports import save_results
-    from gooding._products.prediction import Prediction, predict
 else:
 
     def __getattr__(name: str) -> object:

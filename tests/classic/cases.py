@@ -5,8 +5,8 @@ import random
 from dataclasses import replace
 
 from gooding import Problem
-from gooding._tables.reports import _examples
-from gooding._tables.reports.gooding1988 import triangle
+from gooding._reproduction.reports import _examples
+from gooding._reproduction.reports.gooding1988 import triangle
 from gooding.classic import Given, Known, Other, fortran
 
 

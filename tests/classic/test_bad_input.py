@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gooding import InputError
-from gooding._tables.reports._examples import HERRICK
+from gooding._reproduction.reports._examples import HERRICK
 from gooding.classic import Given, Known, Other, Useful, fortran, python, search
 
 GIVEN = Given.from_problem(HERRICK)

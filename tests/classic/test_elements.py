@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gooding.classic._twin.elements import els3pv, pv3els
-from tests.two_body import state_after
+from tests.support.two_body import state_after
 
 _rng = random.Random(7)
 STATES = {

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import gooding
-from gooding._tables.reports import _examples
+from gooding._reproduction.reports import _examples
 from gooding.classic import fortran, search
-from tests.two_body import state_after
+from tests.support.two_body import state_after
 
 
 def test_lambert_agrees_with_vlamb():

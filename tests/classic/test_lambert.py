@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import restoration
 from gooding.classic import fortran
-from tests.two_body import state_after
+from tests.support.two_body import state_after
 
 
 @pytest.mark.parametrize("q", [-0.99, -0.3, 0.0, 0.4, 0.8, 0.9999])

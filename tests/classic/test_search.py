@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 
 from gooding import Problem
-from gooding._tables.reports._examples import EXTREME, HERRICK, LANE, NEIGHBOURS, RECTILINEAR
-from gooding._tables.reports._survey import Run
+from gooding._reproduction.reports._examples import EXTREME, HERRICK, LANE, NEIGHBOURS, RECTILINEAR
+from gooding._reproduction.reports._survey import Run
 from gooding.classic import Event, Given, Other, Outcome, fortran, search
 from gooding.classic._twin import vlamb
 from tests.classic.cases import random_problem
-from tests.two_body import state_after
+from tests.support.two_body import state_after
 
 TABLE_2 = [
     [2.399197226489, 2.563703947213, 2.824544883197],

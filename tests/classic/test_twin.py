@@ -4,7 +4,7 @@ import inspect
 
 import pytest
 
-from gooding._tables.reports._examples import LANE
+from gooding._reproduction.reports._examples import LANE
 from gooding.classic import Event, Outcome, fortran, python, search
 from tests.classic import cases
 

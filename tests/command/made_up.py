@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from gooding._astrometry.centres import CENTRES
+from gooding._core.constants import J2000_JD
 from gooding._model.results import Orbit, Residual, Result, ResultStatus
-from gooding._model.track import J2000_JD
-from gooding._sky.centres import CENTRES
-from scripts.simulation import states_from_elements
+from tests.support.simulation import states_from_elements
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 GOODING = Path(sys.executable).with_name("gooding")

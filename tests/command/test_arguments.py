@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from gooding import InputError
-from gooding._formats.arguments import span_argument, time_argument
-from gooding._formats.output_file import paths_for
-from gooding._formats.packing import is_comet, packed_asteroid, packed_comet, packed_date
+from gooding._io.arguments import span_argument, time_argument
+from gooding._io.packing import is_comet, packed_asteroid, packed_comet, packed_date
+from gooding._io.write.output_file import paths_for
 
 MIDNIGHT = 2460701.5 - 2451545  # 2025 January 26
 TT_MINUS_UTC = 69.184 / 86400

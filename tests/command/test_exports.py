@@ -13,7 +13,7 @@ from skyfield.data import mpc
 from skyfield.iokit import parse_tle_file
 
 import gooding
-from gooding._dynamics.motion import Motion
+from gooding._ephemeris.propagation import Propagator
 from scripts.make_examples import SATELLITE_TLE
 from tests.command import made_up
 from tests.command.made_up import EXAMPLES
@@ -126,7 +126,7 @@ def test_skyfield_opens_a_tle_and_follows_the_orbit(export, state, drag, limit_k
     assert [len(line) for line in text.splitlines()[1:]] == [69, 69]
     assert (satellite.model.bstar > 0) == bool(drag)
     days, start = np.linspace(-0.9, 0.9, 23), made_up.EPOCH - 2451545
-    truth = Motion("earth").propagate(np.append(state, drag or []), start, start + days)[:, :3]
+    truth = Propagator("earth").propagate(np.append(state, drag or []), start, start + days)[:, :3]
     misses = satellite.at(TIMESCALE.tdb_jd(made_up.EPOCH, days)).position.km.T - truth
     assert np.sqrt(np.mean(np.sum(misses**2, axis=1))) < limit_km
 

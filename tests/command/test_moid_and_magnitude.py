@@ -6,9 +6,9 @@ from scipy.optimize import minimize
 from scipy.spatial.transform import Rotation
 
 from gooding import Elements
+from gooding._ephemeris.magnitude import absolute_magnitude
+from gooding._ephemeris.moid import earth_moid, minimum_distance
 from gooding._model.sightings import Sighting, Time
-from gooding._products.magnitude import absolute_magnitude
-from gooding._products.moid import earth_moid, minimum_distance
 
 
 def conic(q, e, i=0.0, node=0.0, peri=0.0):

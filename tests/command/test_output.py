@@ -7,8 +7,8 @@ import pytest
 
 from gooding import InputError
 from gooding._cli.output import table
-from gooding._formats.output_file import whole_file, write_text
-from gooding._formats.output_text import printable, strict_json
+from gooding._io.write.output_file import whole_file, write_text
+from gooding._io.write.text import printable, strict_json
 from gooding._plots.figure import saved_figure
 
 

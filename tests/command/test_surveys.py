@@ -17,11 +17,11 @@ from distributed import LocalCluster
 
 import gooding
 from gooding._cli import workers
-from gooding._determination import one_object
-from gooding._determination.batches import even_batches
-from gooding._formats.result_json import json_lines
-from scripts.simulation import survey_lines
+from gooding._estimation.survey import one_object
+from gooding._estimation.survey.batches import even_batches
+from gooding._io.result_json import json_lines
 from tests.command.made_up import EXAMPLES, GOODING
+from tests.support.simulation import survey_lines
 
 SURVEY = EXAMPLES / "simulated_survey.obs"
 

@@ -4,7 +4,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
-from gooding._dynamics.motion import Motion
+from gooding._ephemeris.propagation import Propagator
 from gooding._model.track import Geometry
 
 CONSTANTS = {"sun": (2.9591220828411956e-4, 173.1446326742403, 1), "earth": (398600.4418, 299792.458, 86400)}
@@ -34,7 +34,7 @@ def test_light_time_agrees_with_scipy(name):
     path = solve_ivp(rates, (0, -longest), state, "DOP853", dense_output=True, rtol=1e-13, atol=1e-16).sol
     delay = brentq(lambda t: np.linalg.norm(path(-t)[:3] - site) - light_speed * t, 0, longest, xtol=1e-16)
     line = path(-delay)[:3] - site
-    motion, state = Motion(centre), np.array(state, float)
+    motion, state = Propagator(centre), np.array(state, float)
     assert (
         np.abs(motion.residuals(state, 0, sighting(centre, site, line))).max() < allowed_arcsec * erfa.DAS2R
     )
@@ -55,7 +55,7 @@ def test_light_time_agrees_with_scipy(name):
 def test_residuals_are_true_angles_east_and_north(observed, computed, expected):
     state = np.r_[1e5 * erfa.s2c(*np.radians(computed)), 0, 0.1, 1]
     geometry = sighting("earth", [0, 0, 0], erfa.s2c(*np.radians(observed)).round(15), delayed=0.0)
-    residuals, partials = Motion("earth").residuals_and_partials(state, 0, geometry)
+    residuals, partials = Propagator("earth").residuals_and_partials(state, 0, geometry)
     np.testing.assert_allclose(np.degrees(residuals[0]), expected, atol=1e-9)
     assert np.isfinite(partials).all()
 
@@ -65,7 +65,11 @@ def test_residuals_are_true_angles_east_and_north(observed, computed, expected):
 @pytest.mark.parametrize("name", ["main belt", "far comet", "satellite"])
 def test_partials_are_those_of_the_computed_direction(name, miss, perturbed):
     centre, state, site, _ = CASES[name]
-    motion, state, time = Motion(centre, perturbed), np.array(state, float), 0.1 if centre == "earth" else 200
+    motion, state, time = (
+        Propagator(centre, perturbed),
+        np.array(state, float),
+        0.1 if centre == "earth" else 200,
+    )
     line = motion.lines(state, 0, sighting(centre, site, [1, 0, 0], time=time))[0]
     geometry = sighting(centre, site, line / np.linalg.norm(line) + miss, time=time)
     steps = 1e-6 * np.repeat(np.linalg.norm(state.reshape(2, 3), axis=1), 3)

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import gooding
-from gooding._dynamics.motion import Motion
+from gooding._astrometry.tracks import make_track
 from gooding._engine.integration import FlightStatus
-from gooding._sky.tracks import make_track
-from tests import reference_forces
-from tests.reference_forces import AU_KM
+from gooding._ephemeris.propagation import Propagator
+from tests.support import reference_forces
+from tests.support.reference_forces import AU_KM
 
 EPOCH = 9000.0
 LOW = np.array([6778, 0, 0, 0, 4.76, 6.01])
@@ -51,17 +51,19 @@ def test_paths_agree_with_scipy(name):
     centre, state, days, allowed_km = CASES[name]
     times = EPOCH + days * np.array([0.01, 0.37, 0.62, 1])
     expected = reference_forces.path(centre, state, EPOCH, times)
-    found = Motion(centre).propagate(state, EPOCH, times)
+    found = Propagator(centre).propagate(state, EPOCH, times)
     assert km(centre, found[:, :6] - expected).max() < allowed_km
     np.testing.assert_allclose(found[:, 3:6], expected[:, 3:], atol=1e-5 * np.abs(expected[:, 3:]).max())
-    assert km(centre, Motion(centre, False).propagate(state, EPOCH, times) - found).max() > 1000 * allowed_km
+    assert (
+        km(centre, Propagator(centre, False).propagate(state, EPOCH, times) - found).max() > 1000 * allowed_km
+    )
 
 
 def test_drag_is_that_of_the_tabulated_atmosphere():
     dragged, time = np.r_[LOW, 0.05], EPOCH + 0.2
-    free = Motion("earth").propagate(LOW, EPOCH, time)
+    free = Propagator("earth").propagate(LOW, EPOCH, time)
     expected = reference_forces.path("earth", dragged, EPOCH, [time])[0] - free
-    found = Motion("earth").propagate(dragged, EPOCH, time)[:6] - free
+    found = Propagator("earth").propagate(dragged, EPOCH, time)[:6] - free
     assert km("earth", found - expected) < 0.03 * km("earth", expected)
 
 
@@ -70,7 +72,7 @@ def test_drag_is_that_of_the_tabulated_atmosphere():
     [("sun", MAIN_BELT, -82 * 365, 1), ("earth", LOW, 30, 1e-3), ("sun", FLYBY, 300, 0.01)],
 )
 def test_a_long_arc_can_be_retraced(centre, state, days, allowed_km):
-    motion = Motion(centre)
+    motion = Propagator(centre)
     back = motion.propagate(motion.propagate(state, EPOCH, EPOCH + days), EPOCH + days, EPOCH)
     assert km(centre, back - state) < allowed_km
 
@@ -86,7 +88,7 @@ def test_a_long_arc_can_be_retraced(centre, state, days, allowed_km):
     ],
 )
 def test_the_transition_matrix_is_the_derivative_of_the_path(centre, state, days, scales, perturbed):
-    motion, times = Motion(centre, perturbed), EPOCH + days * np.array([0.3, 1])
+    motion, times = Propagator(centre, perturbed), EPOCH + days * np.array([0.3, 1])
     steps = np.repeat(scales, 3)[: len(state)]
     ahead, behind = (motion.propagate(state + sign * np.diag(steps), EPOCH, times) for sign in (1, -1))
     expected = (ahead - behind).transpose(1, 2, 0) / 2 / steps[:, None]
@@ -98,19 +100,19 @@ def test_many_states_and_times_in_any_order_give_what_each_does_alone():
     rng = np.random.default_rng(2)
     states, epochs = LOW + rng.normal(0, 0.01, (300, 6)), EPOCH + rng.uniform(0, 0.02, 300)
     times = EPOCH + np.array([0.05, -0.03, 0.0, 0.05, 0.01])
-    together = Motion("earth").propagate(states, epochs, times)
+    together = Propagator("earth").propagate(states, epochs, times)
     with ThreadPoolExecutor(4) as pool:
-        alone = list(pool.map(lambda *one: Motion("earth").propagate(*one, times), states, epochs))
+        alone = list(pool.map(lambda *one: Propagator("earth").propagate(*one, times), states, epochs))
     np.testing.assert_array_equal(together, alone)
     for time, expected in zip(times, together[-1], strict=True):
         np.testing.assert_allclose(
-            Motion("earth").propagate(states[-1], epochs[-1], time), expected, atol=1e-7
+            Propagator("earth").propagate(states[-1], epochs[-1], time), expected, atol=1e-7
         )
 
 
 @pytest.mark.parametrize("perturbed", [True, False])
 def test_no_time_no_times_and_no_states(perturbed):
-    motion = Motion("earth", perturbed)
+    motion = Propagator("earth", perturbed)
     final, transition = motion.propagate_with_transition(np.r_[LOW, 0.1], EPOCH, EPOCH)
     np.testing.assert_allclose(final, np.r_[LOW, 0.1], rtol=1e-15)
     np.testing.assert_allclose(transition, np.eye(7), atol=1e-15)
@@ -125,24 +127,24 @@ def test_a_fall_is_followed_to_the_ground_and_no_further(centre):
     heights = np.linspace(6356.752, 16356.752, 2001)
     seconds = np.trapezoid((100 + 2 * 398600.44 * (1 / heights - 1 / heights[-1])) ** -0.5, heights)
     before, after = EPOCH + (seconds + np.array([-0.5, 0.5])) / 86400
-    paths = Motion(centre).propagate(state, EPOCH, [before, after, EPOCH - 1])
+    paths = Propagator(centre).propagate(state, EPOCH, [before, after, EPOCH - 1])
     assert np.isfinite(paths).all(axis=1).tolist() == [True, False, True]
-    assert Motion(centre).status(state, EPOCH, before) is FlightStatus.ARRIVED
-    assert Motion(centre).status(state, EPOCH, after) is FlightStatus.STRUCK
+    assert Propagator(centre).status(state, EPOCH, before) is FlightStatus.ARRIVED
+    assert Propagator(centre).status(state, EPOCH, after) is FlightStatus.IMPACT
 
 
 def test_effort_is_bounded_for_a_satellite_taken_as_an_asteroid():
     state = near_earth(LOW[:3] * 1.1, LOW[3:] * 0.96)
-    assert Motion("sun").status(state, EPOCH, EPOCH + 1000) is FlightStatus.OUT_OF_STEPS
+    assert Propagator("sun").status(state, EPOCH, EPOCH + 1000) is FlightStatus.OUT_OF_STEPS
 
 
 def test_states_and_dates_out_of_bounds_are_named():
-    assert Motion("sun").status(MAIN_BELT * np.nan, EPOCH, EPOCH + 1) is FlightStatus.NOT_FINITE
+    assert Propagator("sun").status(MAIN_BELT * np.nan, EPOCH, EPOCH + 1) is FlightStatus.NOT_FINITE
     for time in (1e6, np.nan):
         with pytest.raises(gooding.InputError, match="1500 to 2499"):
-            Motion("sun").propagate(MAIN_BELT, EPOCH, [EPOCH, time])
+            Propagator("sun").propagate(MAIN_BELT, EPOCH, [EPOCH, time])
     with pytest.raises(gooding.InputError, match="9 components"):
-        Motion("earth").propagate(COMET, EPOCH, EPOCH)
+        Propagator("earth").propagate(COMET, EPOCH, EPOCH)
 
 
 @settings(max_examples=150)
@@ -150,8 +152,8 @@ def test_states_and_dates_out_of_bounds_are_named():
 def test_a_wild_state_arrives_or_is_nan(centre, numbers):
     state = np.array(numbers)
     state[:3] = [number * (3000 if centre == "earth" else 1) for number in numbers[:3]]
-    final = Motion(centre).propagate_with_transition(state, EPOCH, EPOCH + 0.5)[0]
-    arrived = Motion(centre).status(state, EPOCH, EPOCH + 0.5) is FlightStatus.ARRIVED
+    final = Propagator(centre).propagate_with_transition(state, EPOCH, EPOCH + 0.5)[0]
+    arrived = Propagator(centre).status(state, EPOCH, EPOCH + 0.5) is FlightStatus.ARRIVED
     assert np.isfinite(final[:6]).all() if arrived else np.isnan(final[:6]).all()
 
 
@@ -164,12 +166,12 @@ def reference(name, shared):
 
 @pytest.mark.parametrize("name", ["99942_Apophis_2020_2021", "3666_Holman_excerpt", "433_Eros_2023_roving"])
 def test_reference_orbits_reproduce_real_sightings(name, shared):
-    residuals = Motion("sun").residuals(*reference(name, shared))
+    residuals = Propagator("sun").residuals(*reference(name, shared))
     assert np.median(np.hypot(*residuals.T)) < 0.3 * erfa.DAS2R
 
 
 def test_holman_is_followed_back_to_1938(shared):
-    residuals = Motion("sun").residuals(*reference("3666_Holman_excerpt", shared))
+    residuals = Propagator("sun").residuals(*reference("3666_Holman_excerpt", shared))
     assert np.median(np.hypot(*residuals[:70].T)) < 1.5 * erfa.DAS2R
 
 
@@ -179,7 +181,7 @@ def test_close_approaches_fit_beside_their_reference_orbits(name, shared):
     start, epoch, geometry = reference(name, shared)
     state = start.copy()
     for _ in range(8):
-        residuals, partials = Motion("sun").residuals_and_partials(state, epoch, geometry)
+        residuals, partials = Propagator("sun").residuals_and_partials(state, epoch, geometry)
         arcsec = np.hypot(*residuals.T) / erfa.DAS2R
         weights = (1 + arcsec**2).repeat(2) ** -0.5
         state += np.linalg.lstsq(partials.reshape(-1, 6) * weights[:, None], residuals.ravel() * weights)[0]

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from benchmarks.populations import conic_positions
-from gooding._model.elements import elements_from_state
+from gooding._core.elements import elements_from_state
+from tests.support.populations import conic_positions
 
 
 @pytest.mark.parametrize("e", [0.01, 0.6, 0.9999, 1.0001, 7.0])

@@ -4,7 +4,7 @@ import pytest
 
 from gooding._engine import loader
 from gooding._engine.kepler import propagate, propagate_with_transition
-from tests.two_body import exact_state, state_after
+from tests.support.two_body import exact_state, state_after
 
 CASES = {
     "circle": ([1, 0, 0, 0, 1, 0], 2.0),

@@ -5,8 +5,8 @@ import pytest
 
 import gooding
 from benchmarks.lambert_accuracy import WELL_CONDITIONED, jacobian_errors, velocity_errors
-from benchmarks.lambert_exact import FAMILIES, draw, exact_transfer, least_time
-from tests.two_body import state_after
+from tests.support.lambert_exact import FAMILIES, draw, exact_transfer, least_time
+from tests.support.two_body import state_after
 
 EPSILON = np.finfo(float).eps
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import gooding
-from benchmarks.lambert_exact import exact_jacobian, exact_transfer, least_time
 from gooding import LambertError, LambertStatus
-from tests.two_body import state_after
+from tests.support.lambert_exact import exact_jacobian, exact_transfer, least_time
+from tests.support.two_body import state_after
 
 X, Y, Z = np.eye(3)
 SKEW = np.array([0.3, -0.7, 0.9])

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.populations import POPULATIONS
 from gooding import Problem
-from gooding._formats.problem_file import read_problem
-from tests.two_body import state_after
+from gooding._io.problem_file import read_problem
+from tests.support.populations import POPULATIONS
+from tests.support.two_body import state_after
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 HERRICK = read_problem(EXAMPLES / "herrick.toml", print)

@@ -27,7 +27,7 @@ from tests.methods.cases import (
     range_error,
     seen_from_unit_circle,
 )
-from tests.two_body import state_after
+from tests.support.two_body import state_after
 
 APPROXIMATE = {
     "laplace": laplace,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gooding import InputError
-from gooding._formats.problem_file import read_problem
+from gooding._io.problem_file import read_problem
 
 TOML = """\
 times = [0, 0.5, 1.25]

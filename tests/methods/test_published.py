@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gooding import Problem
-from gooding._tables.catalogue import select
+from gooding._reproduction.catalogue import select
 from gooding.methods import double_r, gauss, gibbs
 
 

@@ -11,9 +11,9 @@ from skyfield.api import EarthSatellite, load, wgs84
 from skyfield.data import iers
 
 import gooding
+from gooding._astrometry.centres import CENTRES
 from gooding._model.results import Orbit, Result, ResultStatus
-from gooding._sky.centres import CENTRES
-from scripts import simulation
+from tests.support import simulation
 
 SITE = (52.1, 5.2, 10.0)
 EPOCH_JD = 2460775.5

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import gooding
 from gooding._cli.main import main
-from scripts import simulation
+from tests.support import simulation
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ASTEROID, SATELLITE = EXAMPLES / "simulated_asteroid.obs", EXAMPLES / "simulated_satellite.iod"

@@ -9,8 +9,8 @@ import sys
 import pytest
 
 import gooding
-from scripts.sighting_files import WRITERS, ades_psv, invented_rows, mpc80
 from tests.readers.helpers import content, one, read, record, refusal, said
+from tests.support.sighting_files import WRITERS, ades_psv, invented_rows, mpc80
 
 ROWS = invented_rows(20)
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from gooding._formats.readers import limits
+from gooding._io.read import limits
 from tests.readers.helpers import read, record, refusal, said
 
 # Reads each file with 400 MB to spare and 20 s of processor time for all. Passing either kills it.

@@ -11,8 +11,8 @@ from ades import packUtil
 from ccsds_ndm.ndm_io import NdmIo
 
 import gooding
-from scripts.sighting_files import ades_psv, invented_rows, mpc80, tdm_kvn, tdm_xml
 from tests.readers.helpers import moment, one, record, second_line
+from tests.support.sighting_files import ades_psv, invented_rows, mpc80, tdm_kvn, tdm_xml
 
 
 def converted(converter, path, folder):

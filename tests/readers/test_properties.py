@@ -2,8 +2,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scripts.fuzz_readers import check, seeds
-from scripts.sighting_files import WRITERS, invented_rows
 from tests.readers.helpers import angles, moment, read
+from tests.support.sighting_files import WRITERS, invented_rows
 
 PIECES = [*"-+.,:;|\"'<>&#=\t\n e09", "nan", "1e999", "9" * 30, "°", "²", "٣", "\x00", "\x1b", "60", "24"]
 

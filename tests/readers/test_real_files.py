@@ -5,7 +5,7 @@ import re
 import pytest
 
 import gooding
-from gooding._formats.readers.sites import read_sites
+from gooding._io.read.sites import read_sites
 from tests.readers.helpers import content, said
 
 # How many of the manifest's records are not sightings, and a word of the message about them.

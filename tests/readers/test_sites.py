@@ -3,7 +3,7 @@ import io
 import pytest
 
 from gooding import InputError
-from gooding._formats.readers.sites import parse_site, read_sites
+from gooding._io.read.sites import parse_site, read_sites
 from gooding._model.sightings import GeodeticSite, ObservatoryCode
 from tests.readers.helpers import one, read, record, refusal, said
 

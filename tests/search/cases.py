@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from gooding import Problem
-from tests.two_body import state_after
+from tests.support.two_body import state_after
 
 
 def example(name):

@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from benchmarks.populations import EARTH_MU, POPULATIONS
 from gooding import InputError, Problem, SearchStatus, solve, solve_batch
 from gooding._engine.loader import usable_instruction_sets
 from tests.search.cases import example
+from tests.support.populations import EARTH_MU, POPULATIONS
 
 SAMPLES = [POPULATIONS[name].sample(15) for name in ("leo_pass", "heo_night", "leo_passes", "geo_nights")]
 ROWS = [np.concatenate([getattr(s, name) for s in SAMPLES]) for name in ("times", "sites", "sight_lines")]

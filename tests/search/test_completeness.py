@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from benchmarks import geometries
 from benchmarks.completeness import lost_rows, solve_sample
-from benchmarks.populations import POPULATIONS, SHORT_ARCS, conic_positions
 from gooding import Problem, SearchStatus, solve
 from tests.search.cases import example, match, row_of, worst_miss
-from tests.two_body import state_after
+from tests.support import geometries
+from tests.support.populations import POPULATIONS, SHORT_ARCS, conic_positions
+from tests.support.two_body import state_after
 
 SITES = np.array([[1.0, 0.2, 0.3], [-0.1, 0.9, -0.4], [0.3, -0.6, 0.8]])
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.populations import POPULATIONS
 from gooding import Problem, SearchStatus, solve
 from tests.search.cases import example, row_of, worst_miss
-from tests.two_body import state_after
+from tests.support.populations import POPULATIONS
+from tests.support.two_body import state_after
 
 HERRICK = example("herrick")
 ARCSEC = np.pi / 648000

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.populations import POPULATIONS
 from gooding import InputError, Problem, solve
 from tests.search.cases import example, match, row_of, worst_miss
-from tests.two_body import state_after
+from tests.support.populations import POPULATIONS
+from tests.support.two_body import state_after
 
 LANE = example("lane")
 

@@ -1,5 +1,5 @@
 !> The attracting bodies and the Earth's axes at the nodes of a step, from the series that
-!> gooding._sky.ephemeris makes. Units are au and days about the Sun, and km and seconds about the Earth.
+!> gooding._astrometry.planets makes. Units are au and days about the Sun, and km and seconds about the Earth.
 module ephemeris
   use collocation, only: nodes, at_node, set_node
   use constants, only: dp, pi
@@ -16,10 +16,10 @@ module ephemeris
   ! The Earth, the Moon, and Mercury to Neptune with their moons: the Sun's mass over theirs, and the radius
   ! at the pole, below which a path has surely ended.
   integer, parameter, public :: earth = 1
-  integer, parameter :: moon = 2, most_bodies = 9, orientation = 10
-  real(dp), parameter :: mass_ratio(most_bodies) = [332946.0487_dp, 27068703.2_dp, 6023657.9_dp, &
+  integer, parameter :: moon = 2, max_bodies = 9, orientation = 10
+  real(dp), parameter :: mass_ratio(max_bodies) = [332946.0487_dp, 27068703.2_dp, 6023657.9_dp, &
     408523.72_dp, 3098703.6_dp, 1047.34863_dp, 3497.9018_dp, 22902.95_dp, 19412.26_dp]
-  real(dp), parameter :: radius_km(most_bodies) = [6356.752_dp, 1736.0_dp, 2438.0_dp, 6051.8_dp, 3376.2_dp, &
+  real(dp), parameter :: radius_km(max_bodies) = [6356.752_dp, 1736.0_dp, 2438.0_dp, 6051.8_dp, 3376.2_dp, &
     66854.0_dp, 54364.0_dp, 24973.0_dp, 24341.0_dp]
   real(dp), parameter :: sun_radius_km = 695700
 
@@ -33,8 +33,8 @@ module ephemeris
   !> Body 0 is the centre.
   type, public :: surroundings
     integer :: bodies
-    real(dp) :: mu(0:most_bodies), radius(0:most_bodies)
-    real(dp) :: position(nodes, 3, 0:most_bodies)
+    real(dp) :: mu(0:max_bodies), radius(0:max_bodies)
+    real(dp) :: position(nodes, 3, 0:max_bodies)
     real(dp), dimension(nodes, 3) :: pole, greenwich, ninety_east  !! the last two only about the Earth
   end type surroundings
 
@@ -66,10 +66,10 @@ contains
       around%position(:, :, 2) = au_km*values(:, :, moon)
       call turn_earth(day, later - values(:, 3, orientation)/day_s, around)
     else
-      around%bodies = most_bodies
+      around%bodies = max_bodies
       around%mu = system%mu*[1.0_dp, 1/mass_ratio]
       around%radius = [sun_radius_km, radius_km]/au_km
-      around%position(:, :, 1:) = values(:, :, :most_bodies)
+      around%position(:, :, 1:) = values(:, :, :max_bodies)
       around%position(:, :, moon) = values(:, :, earth) + values(:, :, moon)
     end if
   end subroutine look_around

@@ -3,7 +3,7 @@ module forces
   use collocation, only: nodes, at_node, set_node
   use constants, only: dp
   use ephemeris, only: solar_system, surroundings
-  use small_forces, only: most_parameters, small_acceleration
+  use small_forces, only: max_parameters, small_acceleration
   use vectors, only: vector, operator(+), operator(-), operator(*), dot
   implicit none (type, external)
   private
@@ -15,7 +15,7 @@ contains
   pure function perturbation(system, around, parameters, position, velocity) result(pull)
     type(solar_system), intent(in) :: system
     type(surroundings), intent(in) :: around
-    real(dp), intent(in) :: parameters(most_parameters), position(nodes, 3), velocity(nodes, 3)
+    real(dp), intent(in) :: parameters(max_parameters), position(nodes, 3), velocity(nodes, 3)
     real(dp) :: pull(nodes, 3)
 
     pull = small_acceleration(system, around, parameters, position, velocity)
@@ -78,12 +78,12 @@ contains
   pure subroutine force_derivatives(system, around, parameters, count, position, velocity, gradient)
     type(solar_system), intent(in) :: system
     type(surroundings), intent(in) :: around
-    real(dp), intent(in) :: parameters(most_parameters), position(nodes, 3), velocity(nodes, 3)
+    real(dp), intent(in) :: parameters(max_parameters), position(nodes, 3), velocity(nodes, 3)
     integer, intent(in) :: count  !! of parameters
-    real(dp), intent(out) :: gradient(nodes, 3, 6 + most_parameters)
+    real(dp), intent(out) :: gradient(nodes, 3, 6 + max_parameters)
     real(dp), parameter :: nudge = 1e-8_dp
-    real(dp) :: moved(nodes, 6), changed(most_parameters), change(6 + most_parameters), radius
-    real(dp) :: pull(nodes, 3, 0:6 + most_parameters)
+    real(dp) :: moved(nodes, 6), changed(max_parameters), change(6 + max_parameters), radius
+    real(dp) :: pull(nodes, 3, 0:6 + max_parameters)
     integer :: j
 
     radius = sqrt(sum(position(nodes/2, :)**2))

@@ -5,19 +5,19 @@ module integrator
   use elementary, only: exponential, logarithm
   use ephemeris, only: solar_system, surroundings, day_length, look_around
   use forces, only: nearness
-  use small_forces, only: most_parameters
+  use small_forces, only: max_parameters
   use stepping, only: step, carried, solve_motion, solve_variations
   implicit none (type, external)
   private
   public :: follow
 
   !> gooding._engine.integration.FlightStatus has the same numbers.
-  integer, parameter, public :: arrived = 0, struck = 1, out_of_steps = 2, not_finite = 3
+  integer, parameter, public :: arrived = 0, impact = 1, out_of_steps = 2, not_finite = 3
 
   ! The lowest satellite takes some tens of steps a day. Close approaches need the spare ones.
   real(dp), parameter :: steps_a_day_about_earth = 300, steps_a_day_about_sun = 1
-  real(dp), parameter :: spare_steps = 2000, most_steps = 500000
-  integer, parameter :: most_refusals = 40
+  real(dp), parameter :: spare_steps = 2000, max_steps = 500000
+  integer, parameter :: max_refusals = 40
   ! In radians of a circular orbit. Beyond it, Picard's iteration costs more than a second step.
   real(dp), parameter :: longest_step = 3
 
@@ -34,7 +34,7 @@ contains
     integer, intent(out) :: status
     type(step) :: this
     type(surroundings) :: around
-    real(dp) :: parameters(most_parameters), rate(nodes), day, span, elapsed, reach, wanted, error
+    real(dp) :: parameters(max_parameters), rate(nodes), day, span, elapsed, reach, wanted, error
     real(dp) :: today
     logical :: buried(nodes)
     integer :: columns, attempt, refusals, next
@@ -55,7 +55,7 @@ contains
       call solve_motion(system, around, parameters, this, error)
       if (.not. error <= 1) then
         refusals = refusals + 1
-        if (refusals > most_refusals) return
+        if (refusals > max_refusals) return
         this%length = this%length*step_factor(error)
         cycle
       end if
@@ -71,7 +71,7 @@ contains
         next = next + 1
       end do
       if (next > size(rows) .or. any(buried)) then
-        status = merge(arrived, struck, next > size(rows))
+        status = merge(arrived, impact, next > size(rows))
         return
       end if
       elapsed = reach
@@ -82,7 +82,7 @@ contains
   pure subroutine begin(system, state, span, parameters, this)
     type(solar_system), intent(in) :: system
     real(dp), intent(in) :: state(:), span
-    real(dp), intent(out) :: parameters(most_parameters)
+    real(dp), intent(out) :: parameters(max_parameters)
     type(step), intent(out) :: this
     real(dp) :: radius
     integer :: column
@@ -101,7 +101,7 @@ contains
   pure integer function step_allowance(system, days)
     type(solar_system), intent(in) :: system
     real(dp), intent(in) :: days
-    step_allowance = int(min(most_steps, &
+    step_allowance = int(min(max_steps, &
       spare_steps + abs(days)*merge(steps_a_day_about_earth, steps_a_day_about_sun, system%about_earth)))
   end function step_allowance
 

@@ -12,14 +12,14 @@ module small_forces
 
   !> About the Earth, the first is the drag coefficient times area over mass, in m**2/kg. About the Sun they
   !> are a comet's A1, A2 and A3, in au/day**2.
-  integer, parameter, public :: most_parameters = 3
+  integer, parameter, public :: max_parameters = 3
 
 contains
 
   pure function small_acceleration(system, around, parameters, position, velocity) result(pull)
     type(solar_system), intent(in) :: system
     type(surroundings), intent(in) :: around
-    real(dp), intent(in) :: parameters(most_parameters), position(nodes, 3), velocity(nodes, 3)
+    real(dp), intent(in) :: parameters(max_parameters), position(nodes, 3), velocity(nodes, 3)
     real(dp) :: pull(nodes, 3)
 
     if (system%about_earth) then

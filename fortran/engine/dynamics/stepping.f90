@@ -4,19 +4,19 @@ module stepping
   use constants, only: dp
   use ephemeris, only: solar_system, surroundings
   use forces, only: add_point_masses, centre_acceleration, force_derivatives, perturbation
-  use small_forces, only: most_parameters
+  use small_forces, only: max_parameters
   use vectors, only: vector, operator(+), operator(*), vector_of
   implicit none (type, external)
   private
   public :: solve_motion, solve_variations, carried
 
-  integer, parameter, public :: most_columns = 6 + most_parameters
+  integer, parameter, public :: max_columns = 6 + max_parameters
 
   !> Column 0 is the motion. Column j is its derivative by component j of the first state and parameters.
   type, public :: step
     real(dp) :: length
-    real(dp) :: start(6, 0:most_columns)
-    real(dp) :: acceleration(nodes, 3, 0:most_columns)
+    real(dp) :: start(6, 0:max_columns)
+    real(dp) :: acceleration(nodes, 3, 0:max_columns)
     real(dp) :: position(nodes, 3), velocity(nodes, 3)
   end type step
 
@@ -26,7 +26,7 @@ module stepping
   real(dp), parameter :: settled = 1e-3_dp*tolerance
   real(dp), parameter :: variations_settled = 1e-10_dp  ! of their size
   ! The centre's pull sets the pace of the iteration and costs little. The rest is found anew once a round.
-  integer, parameter :: most_rounds = 14, passes_a_round = 3
+  integer, parameter :: max_rounds = 14, passes_a_round = 3
 
 contains
 
@@ -34,7 +34,7 @@ contains
   pure subroutine solve_motion(system, around, parameters, this, error)
     type(solar_system), intent(in) :: system
     type(surroundings), intent(in) :: around
-    real(dp), intent(in) :: parameters(most_parameters)
+    real(dp), intent(in) :: parameters(max_parameters)
     type(step), intent(inout) :: this
     real(dp), intent(out) :: error
     real(dp), dimension(nodes, 3) :: centre, others, next
@@ -49,7 +49,7 @@ contains
     end do
     others = 0
     error = huge(error)
-    do pass = 1, most_rounds*passes_a_round
+    do pass = 1, max_rounds*passes_a_round
       this%position = node_positions(this, 0)
       if (mod(pass, passes_a_round) == 0) then
         this%velocity = node_velocities(this, 0)
@@ -70,10 +70,10 @@ contains
   pure subroutine solve_variations(system, around, parameters, columns, this)
     type(solar_system), intent(in) :: system
     type(surroundings), intent(in) :: around
-    real(dp), intent(in) :: parameters(most_parameters)
+    real(dp), intent(in) :: parameters(max_parameters)
     integer, intent(in) :: columns
     type(step), intent(inout) :: this
-    real(dp) :: gradient(nodes, 3, most_columns), others(nodes, 3), last(nodes, 3)
+    real(dp) :: gradient(nodes, 3, max_columns), others(nodes, 3), last(nodes, 3)
     integer :: column, round, pass
 
     call force_derivatives(system, around, parameters, columns - 6, this%position, this%velocity, gradient)
@@ -81,7 +81,7 @@ contains
       associate (pull => this%acceleration(:, :, column))
         pull = 0
         others = 0
-        do round = 1, most_rounds
+        do round = 1, max_rounds
           if (columns > 6) others = applied(gradient(:, :, 4:6), node_velocities(this, column))
           if (column > 6) others = others + gradient(:, :, column)
           do pass = 1, passes_a_round

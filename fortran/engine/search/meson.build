@@ -1,7 +1,23 @@
 engine_sources += files(
-  'scenes.f90', 'candidates.f90',
-  'cells.f90', 'cell_queues.f90', 'cell_models.f90', 'cell_regions.f90', 'equation_pairs.f90',
-  'arcs.f90', 'arc_iteration.f90', 'arc_cells.f90', 'arc_conditions.f90', 'arc_search.f90',
-  'conics.f90', 'plane_charts.f90', 'plane_conditions.f90', 'lattice.f90', 'plane_search.f90',
-  'least_squares.f90', 'polish.f90', 'search.f90', 'search_api.f90')
+  'scenes.f90',
+  'candidates.f90',
+  'subdivision/cells.f90',
+  'subdivision/cell_queues.f90',
+  'subdivision/cell_models.f90',
+  'subdivision/cell_regions.f90',
+  'subdivision/equation_pairs.f90',
+  'single_revolution/arcs.f90',
+  'single_revolution/arc_iteration.f90',
+  'single_revolution/arc_cells.f90',
+  'single_revolution/arc_conditions.f90',
+  'single_revolution/arc_search.f90',
+  'multi_revolution/conics.f90',
+  'multi_revolution/plane_charts.f90',
+  'multi_revolution/plane_conditions.f90',
+  'multi_revolution/lattice.f90',
+  'multi_revolution/plane_search.f90',
+  'least_squares.f90',
+  'polish.f90',
+  'search.f90',
+  'search_api.f90')
 engine_signatures += files('search.pyf')

@@ -5,7 +5,7 @@
 module polish
   use constants, only: dp, pi, block_size
   use candidates, only: candidate, candidate_list
-  use kepler, only: flight_block, state_block, fly, position_change
+  use kepler, only: flight_block, state_block, propagate, position_change
   use least_squares, only: damped_step
   use scenes, only: scene, point
   use vectors, only: vector, vector_block, operator(+), operator(-), operator(*), at, dot, norm, put, &
@@ -86,7 +86,7 @@ contains
         elapsed(lane) = view%seen(j)%time - view%bounds%slowness*(orbit%ranges(j) - orbit%ranges(2))
       end associate
     end do
-    call fly(lanes, flights%from, elapsed, flights%flight)
+    call propagate(lanes, flights%from, elapsed, flights%flight)
     dr = [view%seen(2)%line, (vector(0, 0, 0), k=1, 3)]
     dv = [vector(0, 0, 0), vector(1, 0, 0), vector(0, 1, 0), vector(0, 0, 1)]
     do k = 1, 4

@@ -4,7 +4,7 @@ module search_api
   use constants, only: dp, block_size
   use candidates, only: candidate, candidate_list
   use cell_queues, only: cell_queue
-  use kepler, only: flight_block, state_block, fly
+  use kepler, only: flight_block, state_block, propagate
   use scenes, only: bounds, scene, make_scene, point
   use search, only: complete, cut_short, not_finite, times_out_of_order, zero_sight_line, find_orbits, &
     follows_observer
@@ -94,7 +94,7 @@ contains
       end do
       ! The middle sighting shows where the object was when the light left it.
       if (view%bounds%slowness > 0) then
-        call fly(n, states, delay, flight)
+        call propagate(n, states, delay, flight)
         states = flight%arrival
       end if
       do i = 1, n

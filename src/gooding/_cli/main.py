@@ -11,8 +11,8 @@ import click
 
 from gooding import __version__
 from gooding._cli import commands
-from gooding._errors import GoodingError, InputError
-from gooding._formats.output_text import printable
+from gooding._core.errors import GoodingError, InputError
+from gooding._io.write.text import printable
 
 _BAD_INPUT, _FAULT, _INTERRUPTED = 2, 70, 130
 

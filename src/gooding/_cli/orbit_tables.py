@@ -7,18 +7,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gooding._astrometry.centres import CENTRES, EARTH
+from gooding._astrometry.timescales import utc_text
 from gooding._cli.output import table
-from gooding._formats.output_text import counted, printable
-from gooding._model.elements import Elements
+from gooding._core.constants import J2000_JD
+from gooding._core.elements import Elements
+from gooding._io.write.text import counted, printable
 from gooding._model.results import Orbit, Residual, Result, ResultStatus
-from gooding._model.track import J2000_JD
-from gooding._sky.centres import CENTRES, EARTH
-from gooding._sky.timescales import utc_text
 
-MOST_IN_FULL = 10
+MAX_IN_FULL = 10
 """More objects than this get a row each."""
 
-_MOST_SET_ASIDE_LISTED = 5
+_MAX_SET_ASIDE_LISTED = 5
 _PLANES = {"sun": "about the Sun, on the J2000 ecliptic", "earth": "about the Earth, in the GCRS"}
 _PUSHES = ("radial", "transverse", "normal")
 _APSIS = {"sun": "perihelion", "earth": "perigee"}
@@ -26,7 +26,7 @@ _APSIS = {"sun": "perihelion", "earth": "perigee"}
 
 def readable_text(results: Sequence[Result], *, residuals: bool) -> Iterator[str]:
     """The pieces of the text. Asking for residuals gives every object in full."""
-    if len(results) > MOST_IN_FULL and not residuals:
+    if len(results) > MAX_IN_FULL and not residuals:
         yield _survey_table(results) + "\n"
         if notes := [_warning(result.name, text) for result in results for text in result.warnings]:
             yield "\n" + "\n".join(notes) + "\n"
@@ -183,8 +183,8 @@ def _residuals_table(residuals: Sequence[Residual]) -> str:
 
 def _set_aside(residuals: Sequence[Residual]) -> str:
     unused = [residual for residual in residuals if not residual.used]
-    if len(unused) > _MOST_SET_ASIDE_LISTED:
-        reasons = Counter(residual.set_aside for residual in unused).most_common(_MOST_SET_ASIDE_LISTED)
+    if len(unused) > _MAX_SET_ASIDE_LISTED:
+        reasons = Counter(residual.set_aside for residual in unused).most_common(_MAX_SET_ASIDE_LISTED)
         summary = ", ".join(f"{count} ({reason})" for reason, count in reasons)
         return printable(f"Set aside: {summary}. --residuals lists them.")
     return "\n".join(

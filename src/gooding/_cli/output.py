@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import click
 
-from gooding._formats.output_text import printable, strict_json
+from gooding._io.write.text import printable, strict_json
 
 
 def print_json(value: object) -> None:

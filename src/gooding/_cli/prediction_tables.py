@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gooding._cli.output import table
-from gooding._formats.output_text import csv_cell, printable, strict_json
+from gooding._ephemeris.prediction import Prediction
+from gooding._io.write.text import csv_cell, printable, strict_json
 from gooding._model.sightings import Centre
-from gooding._products.prediction import Prediction
 
 _FORMAT = 1
 _COLUMNS = [field.name for field in fields(Prediction) if field.name != "warnings"]

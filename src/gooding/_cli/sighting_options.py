@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from gooding._astrometry.observers import fault_of
 from gooding._cli.output import progress_bar, warn
-from gooding._determination.determine import checked_settings, run_all
-from gooding._determination.jobs import Job, chosen_names, plan_jobs
+from gooding._core.errors import InputError
 from gooding._engine.threads import thread_count
-from gooding._errors import InputError
-from gooding._formats.readers.options import CHOICES
-from gooding._formats.reading import read
-from gooding._formats.result_json import holds_results, labelled_text, parse_results
+from gooding._estimation.survey.determine import checked_settings, run_all
+from gooding._estimation.survey.jobs import Job, chosen_names, plan_jobs
+from gooding._io.read.files import read
+from gooding._io.read.options import CHOICES
+from gooding._io.result_json import holds_results, labelled_text, parse_results
 from gooding._model.results import Result
 from gooding._model.sightings import Observations
-from gooding._sky.observers import fault_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -12,7 +12,7 @@ from gooding.methods import MethodSolutions, MethodStatus, Octic
 
 FORMAT = 1
 SEARCH = "search"
-_MOST_COMPARED = 4
+_MAX_COMPARED = 4
 _HEADINGS = ["k", "rho1", "rho2", "rho3", "a", "e", "i", "q"]
 _SEARCH_ENDINGS = {
     SearchStatus.COMPLETE: "the search is complete",
@@ -91,14 +91,14 @@ def comparison(found: Mapping[str, Solutions]) -> str:
 
 
 def _compared(name: str, solutions: Solutions, exact: Solutions) -> Iterator[list[str]]:
-    for index, one in enumerate(solutions[:_MOST_COMPARED]):
+    for index, one in enumerate(solutions[:_MAX_COMPARED]):
         gaps = (
             np.abs(one.ranges - other.ranges).max() / (np.abs(other.ranges).max() or 1) for other in exact
         )
         off_by = f"{min(gaps):.1e}" if exact and name != SEARCH else ""
         yield ["" if index else name, *_orbit(one, 6), f"{one.miss_arcsec.max():.2g}", off_by, _flags(one)]
-    if len(solutions) > _MOST_COMPARED:
-        yield ["", f"and {len(solutions) - _MOST_COMPARED} more"]
+    if len(solutions) > _MAX_COMPARED:
+        yield ["", f"and {len(solutions) - _MAX_COMPARED} more"]
     if solutions.status or not solutions:
         yield ["" if solutions else name, summary(solutions).lower()]
 

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gooding._errors import InputError
-from gooding._formats.arguments import time_argument
-from gooding._formats.readers.harvest import quoted
-from gooding._model.arrays import Floats
+from gooding._astrometry import timescales
+from gooding._core.constants import DAY_S
+from gooding._core.errors import InputError
+from gooding._core.vectors import Floats
+from gooding._ephemeris.prediction import MAX_TIMES
+from gooding._io.arguments import time_argument
+from gooding._io.read.parsed_file import quoted
 from gooding._model.sightings import Time
-from gooding._products.prediction import MOST_TIMES
-from gooding._sky import timescales
-from gooding._sky.centres import DAY_S
 
 _USUAL_STEP_S = 3600.0
 _USUAL_COUNT = 11
@@ -51,8 +51,8 @@ def chosen_times(
 
 def _run(first: Time, step_s: float, count: int) -> Floats:
     """The steps are counted on the UTC clock, so that round times stay round across a leap second."""
-    if count > MOST_TIMES:
-        raise InputError(f"that is {count:,} times, and the most is {MOST_TIMES:,}: give a longer --step")
+    if count > MAX_TIMES:
+        raise InputError(f"that is {count:,} times, and the most is {MAX_TIMES:,}: give a longer --step")
     if first.mjd + (first.seconds + (count - 1) * step_s) / DAY_S >= timescales.LAST_MJD + 1:
         raise InputError(f"the times run beyond the year {timescales.LAST_YEAR}")
     later = (divmod(first.seconds + number * step_s, DAY_S) for number in range(1, count))

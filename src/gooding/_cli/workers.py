@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from gooding._cli.output import warn
-from gooding._errors import InputError
+from gooding._core.errors import InputError
 
 Outcome = TypeVar("Outcome")
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._engine.loader import kernels
-from gooding._model.arrays import Floats
 
-MOST_SIGHTINGS = 64
+MAX_SIGHTINGS = 64
 """In one fit."""
 
 
@@ -58,8 +58,8 @@ class DriftingConics:
         Returns the states, their costs (huge where a start is unusable), and the upper triangular
         square roots (m, 6, 6) of their inverse covariances.
         """
-        if not 0 < len(sightings) <= MOST_SIGHTINGS:
-            raise ValueError(f"a fit takes 1 to {MOST_SIGHTINGS} sightings, not {len(sightings)}")
+        if not 0 < len(sightings) <= MAX_SIGHTINGS:
+            raise ValueError(f"a fit takes 1 to {MAX_SIGHTINGS} sightings, not {len(sightings)}")
         states = np.ascontiguousarray(starts / self._units)
         costs, factors = np.empty(len(states)), np.empty((len(states), 6, 6))
         if len(states):

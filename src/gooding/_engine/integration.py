@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gooding._core.vectors import Floats
 from gooding._engine.loader import kernels
-from gooding._model.arrays import Floats
 from gooding._model.sightings import Centre
 from gooding._model.track import Geometry
 
@@ -20,7 +20,7 @@ class FlightStatus(IntEnum):
     """How an integration ended."""
 
     ARRIVED = 0
-    STRUCK = 1
+    IMPACT = 1
     """The path went under the surface of the Sun, the Moon or a planet."""
     OUT_OF_STEPS = 2
     NOT_FINITE = 3

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gooding._core.vectors import Floats
 from gooding._engine.loader import kernels
-from gooding._model.arrays import Floats
 
 
 def propagate(state: ArrayLike, elapsed: ArrayLike, mu: float) -> Floats:

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gooding._core.errors import InputError
+from gooding._core.validation import positive_number, real_array
+from gooding._core.vectors import Floats
 from gooding._engine.loader import kernels
 from gooding._engine.search_options import SearchOptions, search_options
 from gooding._engine.solutions import describe
 from gooding._engine.threads import map_in_threads, thread_count
-from gooding._errors import InputError
-from gooding._model.arrays import Floats, positive_number, real_array
 from gooding._model.problem import Problem, SearchStatus, SolutionBatch, Solutions
 
 if TYPE_CHECKING:

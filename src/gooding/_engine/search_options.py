@@ -6,8 +6,9 @@ from numbers import Integral
 
 import numpy as np
 
-from gooding._errors import InputError
-from gooding._model.arrays import Floats, real_array
+from gooding._core.errors import InputError
+from gooding._core.validation import real_array
+from gooding._core.vectors import Floats
 
 REVOLUTION_LIMIT = 10_000
 """The engine seeks no orbit with more revolutions than this from the first sighting to the last."""

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from gooding._core.elements import elements_from_state
+from gooding._core.vectors import Floats
 from gooding._engine.kepler import propagate_with_transition
-from gooding._model.arrays import Floats
-from gooding._model.elements import elements_from_state
 from gooding._model.problem import (
     Problem,
     Sensitivity,

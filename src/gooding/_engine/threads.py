@@ -6,7 +6,7 @@ from numbers import Integral
 from threading import Event
 from typing import TypeVar
 
-from gooding._errors import InputError
+from gooding._core.errors import InputError
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")

@@ -9,16 +9,16 @@ import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
+from gooding._core.errors import InputError
+from gooding._core.vectors import Floats
 from gooding._engine.loader import kernels
 from gooding._engine.threads import Task, map_in_threads, thread_count
 from gooding._engine.transfers_arguments import BRANCHES, DIRECTIONS, PLAIN_NUMBERS, Arguments, Piece
 from gooding._engine.transfers_results import LambertError, LambertStatus, Transfer, Transfers
-from gooding._errors import InputError
-from gooding._model.arrays import Floats
 
 __all__ = ["LambertError", "LambertStatus", "Transfer", "Transfers", "lambert", "lambert_all"]
 
-_MOST_EXTRA_TRANSFERS = 20_000_000  # with revolutions: 1.3 GB
+_MAX_EXTRA_TRANSFERS = 20_000_000  # with revolutions: 1.3 GB
 _PIECES_A_RUN = 32
 _DOUBLE = np.dtype(np.float64)
 _SOLVED = LambertStatus.SOLVED
@@ -106,10 +106,10 @@ def lambert_all(
     workers = thread_count(threads)
     most = _most_revolutions(arguments, workers)
     if max_revolutions is not None:
-        np.minimum(most, min(max_revolutions, _MOST_EXTRA_TRANSFERS), out=most)
-    if (extra := 2 * most.sum()) > _MOST_EXTRA_TRANSFERS:
+        np.minimum(most, min(max_revolutions, _MAX_EXTRA_TRANSFERS), out=most)
+    if (extra := 2 * most.sum()) > _MAX_EXTRA_TRANSFERS:
         raise InputError(
-            f"{extra:.3g} transfers with revolutions fit, and at most {_MOST_EXTRA_TRANSFERS:,} are listed "
+            f"{extra:.3g} transfers with revolutions fit, and at most {_MAX_EXTRA_TRANSFERS:,} are listed "
             "at once: check the units, or lower max_revolutions"
         )
     transfers = _list(arguments, workers, most)

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gooding._errors import InputError
-from gooding._model.arrays import Floats, real_array
+from gooding._core.errors import InputError
+from gooding._core.validation import real_array
+from gooding._core.vectors import Floats
 
 # The values that fortran/engine/lambert expects.
 DIRECTIONS = {"prograde": 1.0, "retrograde": -1.0, "short": 2.0, "long": -2.0}

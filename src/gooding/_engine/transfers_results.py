@@ -8,8 +8,8 @@ from typing import overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gooding._errors import InputError
-from gooding._model.arrays import Floats
+from gooding._core.errors import InputError
+from gooding._core.vectors import Floats
 
 
 class LambertStatus(IntEnum):

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._fitting.arc import Arc
 from gooding._fitting.least_squares import Point, descend
 from gooding._fitting.noise import error_floor, redundancy, station_floors
 from gooding._fitting.rows import Mask, dot
-from gooding._model.arrays import Floats
 
 OUTLIER = 16.0
 """The squared miss, in sigmas, beyond which a sighting is set aside. One good one in 3000 is."""

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from gooding._dynamics.motion import Motion
+from gooding._astrometry.centres import CENTRES
+from gooding._astrometry.frames import east_and_north
+from gooding._core.vectors import Floats
 from gooding._engine.conics import DriftingConics
+from gooding._ephemeris.propagation import Propagator
 from gooding._fitting.noise import Errors, stated_errors
 from gooding._fitting.regimes import REGIMES
 from gooding._fitting.rows import Rows, dot, median
-from gooding._model.arrays import Floats
 from gooding._model.sightings import Centre
 from gooding._model.track import Geometry, Track
-from gooding._sky.centres import CENTRES
-from gooding._sky.frames import east_and_north
 
 # Work is counted, not timed, so that results repeat. A unit is about a microsecond.
 _ALLOWANCE, _ALLOWANCE_A_SIGHTING = 3e6, 300
@@ -27,7 +27,7 @@ class Arc:
     ) -> None:
         self.centre, self.body, self.regime = centre, CENTRES[centre], REGIMES[centre]
         self.track, self.rows, self.perturbed = track, rows, perturbed
-        self.motion = Motion(centre, perturbed=perturbed)
+        self.motion = Propagator(centre, perturbed=perturbed)
         self.j2 = self.regime.j2 if perturbed else 0.0
         self.geometry = track.about[centre][rows]
         self.times = self.geometry.times

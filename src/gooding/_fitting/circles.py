@@ -6,11 +6,11 @@ error leaves a triplet with no solution near the true orbit. A circle is not so 
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._fitting.rows import cross, dot, norm
 from gooding._fitting.states import turned
 from gooding._fitting.trials import Stretch
 from gooding._fitting.triplets import Z_AXIS, less_apsidal_drift
-from gooding._model.arrays import Floats
 
 _PHASE_STEP = 0.4
 _MOST_RADII = 20_000

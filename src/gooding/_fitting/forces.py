@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._fitting.adjustment import Fit, adjusted
 from gooding._fitting.arc import Arc
 from gooding._fitting.least_squares import DRAG_PRIOR, evaluate
 from gooding._fitting.states import shape
-from gooding._model.arrays import Floats
 
 _AIR_HEIGHT_KM = 1500.0
 _LEAST_DRAG_DAYS = 0.04

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._fitting.adjustment import HOPELESS, NOISY, OUTLIER, Fit, adjusted, floors_for
 from gooding._fitting.forces import with_drag_term, with_fitting_forces
 from gooding._fitting.least_squares import evaluate
@@ -13,7 +14,6 @@ from gooding._fitting.rows import Mask, cross, norm
 from gooding._fitting.states import inverse_a, shape, with_inverse_a
 from gooding._fitting.trials import Stretch
 from gooding._fitting.triplets import Z_AXIS
-from gooding._model.arrays import Floats
 
 # The squared miss up to which a new sighting is tried. It is wide, for the forces are never exact.
 _ADMISSION = 900.0

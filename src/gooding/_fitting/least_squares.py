@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._fitting.arc import Arc
 from gooding._fitting.rows import Mask, finite, triangular
 from gooding._fitting.states import mean_motion, moved_along_valley, shape
-from gooding._model.arrays import Floats
 
 DRAG_PRIOR = 0.05
 """The sigma of the drag term before any sighting, in m^2/kg. It covers the error of the air's density."""

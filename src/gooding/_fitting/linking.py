@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._fitting.plausibility import bounded_factors
 from gooding._fitting.rows import Rows, dot
 from gooding._fitting.states import inverse_a, inverse_a_gradient, mean_motion, with_inverse_a
 from gooding._fitting.trials import Stretch, Trials, fitted
-from gooding._model.arrays import Floats
 
 _PHASE_STEP = 0.06
 _SIGMAS = 3.5

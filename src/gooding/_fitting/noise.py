@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gooding._core.constants import ARCSEC, DAY_S
+from gooding._core.vectors import Floats
 from gooding._fitting.rows import Rows, median
-from gooding._model.arrays import Floats
 from gooding._model.sightings import Centre, Frame, Sighting
 from gooding._model.track import Track
-from gooding._sky.centres import ARCSEC, DAY_S
 
 _SATELLITE_ARCSEC, _MOUNT_ARCSEC, _IOD_ARCSEC = 2.0, 20.0, 60.0
 _LEAST_ARCSEC = 1e-4

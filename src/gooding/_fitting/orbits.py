@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gooding._astrometry.centres import CentralBody
+from gooding._core.constants import ARCSEC, J2000_JD
+from gooding._core.elements import Elements, elements_from_state
+from gooding._core.vectors import Floats
 from gooding._fitting.adjustment import Fit
 from gooding._fitting.least_squares import radians_of
 from gooding._fitting.rows import norm
-from gooding._model.arrays import Floats
-from gooding._model.elements import Elements, elements_from_state
 from gooding._model.results import Orbit, Residual
-from gooding._model.track import J2000_JD
-from gooding._sky.centres import ARCSEC, CentralBody
 
 _NUDGE = 1e-6
 _UNBOUNDED = 100.0  # times the distance from the centre

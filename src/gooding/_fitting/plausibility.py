@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from gooding._astrometry.centres import EARTH, SUN
+from gooding._astrometry.planets import earth_state
+from gooding._core.vectors import Floats
 from gooding._fitting.arc import Arc
 from gooding._fitting.rows import Mask, dot, log_determinant, norm, triangular
 from gooding._fitting.states import shape
-from gooding._model.arrays import Floats
-from gooding._sky.centres import EARTH, SUN
-from gooding._sky.ephemeris import earth_state
 
 HILL_RADIUS_AU = 0.01
 _EARTH_MU_AU = EARTH.mu / SUN.km_per_unit**3 * EARTH.units_per_day**2

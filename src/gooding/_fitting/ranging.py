@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._engine.conics import Tethers
 from gooding._fitting.plausibility import log_density
 from gooding._fitting.rows import dot, log_determinant, norm
 from gooding._fitting.trials import Stretch, Trials
-from gooding._model.arrays import Floats
 
 _RANGE_STEP = 0.2  # of the logarithm
 # Gaussian windows of this width, in steps, add up to a constant within 0.2%.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._fitting.adjustment import NOISY, Fit
 from gooding._fitting.arc import Arc
 from gooding._fitting.candidates import candidates, leaving_one_out, seed_parts
@@ -12,7 +13,6 @@ from gooding._fitting.plausibility import belongs_elsewhere, surprise
 from gooding._fitting.rows import norm
 from gooding._fitting.states import mean_motion, shape
 from gooding._fitting.trials import Trials
-from gooding._model.arrays import Floats
 
 MOST_ORBITS = 50
 _MOST_FAILURES = 4

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from gooding._astrometry.centres import EARTH_J2
+from gooding._core.constants import ARCSEC, AU_KM, DAY_S
 from gooding._model.sightings import Centre
-from gooding._sky.centres import ARCSEC, AU_KM, DAY_S, EARTH_J2
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,8 @@ from typing import Literal
 
 import numpy as np
 
+from gooding._astrometry.timescales import utc_text
+from gooding._core.constants import ARCSEC, DAY_S
 from gooding._fitting import verdict
 from gooding._fitting.adjustment import Fit
 from gooding._fitting.arc import Arc
@@ -19,8 +21,6 @@ from gooding._fitting.spread import Spread, sampled
 from gooding._model.results import Orbit, Result, ResultStatus
 from gooding._model.sightings import Centre
 from gooding._model.track import Track
-from gooding._sky.centres import ARCSEC, DAY_S
-from gooding._sky.timescales import utc_text
 
 # In arcseconds a second. Few asteroids move faster than the first, and few satellites slower than the second.
 _FAST, _SLOW = 5.0, 0.2

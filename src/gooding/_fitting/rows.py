@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gooding._model.arrays import Floats
+from gooding._core.vectors import Floats
 
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]

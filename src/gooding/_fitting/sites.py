@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from gooding._core.constants import AU_KM
 from gooding._model.sightings import InertialPosition
 from gooding._model.track import Track
-from gooding._sky.centres import AU_KM
 
 # Over ten minutes, a polynomial of this degree follows even a low orbit to a metre.
 _SPAN_DAYS, _DEGREE = 600 / 86_400, 6

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gooding._dynamics.motion import Motion
+from gooding._core.vectors import Floats
 from gooding._engine.conics import Tethers
+from gooding._ephemeris.propagation import Propagator
 from gooding._fitting.adjustment import Fit
 from gooding._fitting.candidates import LOOSE_RANGE
 from gooding._fitting.least_squares import radians_of
@@ -17,7 +18,6 @@ from gooding._fitting.rows import Rows, dot, finite, inverse, log_determinant, n
 from gooding._fitting.states import moved_along_valley
 from gooding._fitting.trials import Stretch
 from gooding._fitting.typical import BLUR, listed
-from gooding._model.arrays import Floats
 
 SIZE = 200
 # How many states to draw, and whether to straighten them, until enough of them carry weight.
@@ -36,7 +36,7 @@ class Spread:
     fits: list[Fit]
     """The orbits to list. The first is from the thick of the states, even if another fits a little better."""
 
-    def at(self, motion: Motion, epoch: float) -> Floats:
+    def at(self, motion: Propagator, epoch: float) -> Floats:
         """The states (n, 6) at another epoch, but for those that strike something on the way."""
         states: Floats = np.concatenate(
             [

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._fitting.rows import cross, dot, norm
-from gooding._model.arrays import Floats
 
 
 def inverse_a(states: Floats, mu: float) -> Floats:

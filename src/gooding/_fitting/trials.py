@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._engine.conics import Tethers
 from gooding._fitting.arc import Arc
 from gooding._fitting.noise import error_floor
 from gooding._fitting.plausibility import surprise
 from gooding._fitting.rows import Mask, Rows, dot, evenly, norm
 from gooding._fitting.states import mean_motion, shape
-from gooding._model.arrays import Floats
 
 _MOST_ROWS = 32
 _MOST_TRIALS = 150

@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._engine.kepler import propagate
 from gooding._engine.search import solve_batch
 from gooding._fitting.rows import Rows
 from gooding._fitting.states import inverse_a, mean_motion, shape, turned, with_inverse_a
 from gooding._fitting.trials import Stretch
-from gooding._model.arrays import Floats
 
 Z_AXIS = np.array([0.0, 0.0, 1.0])
 _MOST_REVOLUTIONS = 32

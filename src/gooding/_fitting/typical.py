@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from gooding._core.vectors import Floats
 from gooding._fitting.adjustment import Fit
 from gooding._fitting.least_squares import Tether, descend, evaluate
 from gooding._fitting.plausibility import log_density
 from gooding._fitting.rows import norm
-from gooding._model.arrays import Floats
 
 BLUR = 0.15
 """The prior is blurred by this much eccentricity, so that it never makes a spread look narrow."""

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from gooding._core.constants import ARCSEC
 from gooding._fitting.adjustment import NOISY, Fit
 from gooding._fitting.growth import passes_used
 from gooding._fitting.rows import cross, dot, median, norm
 from gooding._model.results import Orbit, ResultStatus
-from gooding._sky.centres import ARCSEC
 
 _LEAST_SHARE_USED = 0.7
 _FAINT_BEND = 8.0  # times the errors

@@ -8,9 +8,10 @@ from typing import overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gooding._errors import InputError
-from gooding._model.arrays import Floats, finite_array, positive_number
-from gooding._model.elements import Elements
+from gooding._core.elements import Elements
+from gooding._core.errors import InputError
+from gooding._core.validation import finite_array, positive_number
+from gooding._core.vectors import Floats
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
-from gooding._model.arrays import Floats
-from gooding._model.elements import Elements
+from gooding._core.elements import Elements
+from gooding._core.vectors import Floats
 
 
 class ResultStatus(StrEnum):

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gooding._model.arrays import Floats
+from gooding._core.vectors import Floats
 from gooding._model.sightings import Centre, Sighting
-
-J2000_JD = 2451545.0
-"""Inside the package, a time is in days of TDB from this date: a whole Julian date resolves only 40 us."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

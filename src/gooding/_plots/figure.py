@@ -9,8 +9,8 @@ from pathlib import Path
 import matplotlib
 from matplotlib.figure import Figure
 
-from gooding._errors import InputError
-from gooding._formats.output_file import whole_file
+from gooding._core.errors import InputError
+from gooding._io.write.output_file import whole_file
 
 _FORMATS = ("png", "pdf", "svg")
 

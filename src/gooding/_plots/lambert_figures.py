@@ -9,10 +9,10 @@ from types import ModuleType
 import numpy as np
 from matplotlib.axes import Axes
 
-from gooding._errors import InputError
-from gooding._model.arrays import Floats
+from gooding._core.errors import InputError
+from gooding._core.vectors import Floats
 from gooding._plots.figure import saved_figure
-from gooding._tables.reports.gooding1988 import triangle
+from gooding._reproduction.reports.gooding1988 import triangle
 from gooding.classic._search import BACKENDS
 
 _ELLIPSES = np.linspace(-0.995, 0.995, 399)

@@ -8,17 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Circle
 
-from gooding._formats.output_text import printable
-from gooding._model.arrays import Floats
+from gooding._astrometry.centres import CENTRES, SUN
+from gooding._astrometry.planets import earth_state
+from gooding._core.constants import J2000_JD
+from gooding._core.vectors import Floats
+from gooding._io.write.text import printable
 from gooding._model.results import Orbit, Result
-from gooding._model.track import J2000_JD
 from gooding._plots.figure import saved_figure
 from gooding._plots.sightings import LEGEND_BELOW, draw_residuals, draw_sky_path
-from gooding._sky.centres import CENTRES, SUN
-from gooding._sky.ephemeris import earth_state
 
-_MOST_ORBITS = 6
-_MOST_OF_THE_SPREAD = 150
+_MAX_ORBITS = 6
+_MAX_OF_THE_SPREAD = 150
 
 
 def draw_result(result: Result, path: str | os.PathLike[str]) -> None:
@@ -41,10 +41,10 @@ def _draw_orbits(axes: Axes, result: Result) -> None:
     best = result.orbits[0]
     body, view, reach = CENTRES[best.centre], _view(best), _reach(result)
     if result.spread is not None:
-        paths = [_conic(state, body.mu, reach) @ view.T for state in result.spread[:_MOST_OF_THE_SPREAD]]
+        paths = [_conic(state, body.mu, reach) @ view.T for state in result.spread[:_MAX_OF_THE_SPREAD]]
         axes.add_collection(LineCollection(paths, colors="0.6", linewidths=0.4, alpha=0.35, zorder=1))
         axes.plot([], color="0.6", linewidth=0.6, label="others that fit")
-    for rank, orbit in enumerate(result.orbits[:_MOST_ORBITS]):
+    for rank, orbit in enumerate(result.orbits[:_MAX_ORBITS]):
         elements = orbit.elements
         q = f"{elements.q:.0f}" if elements.q >= 1000 else f"{elements.q:.4g}"
         label = f"q {q} {body.length_unit}, e {elements.e:.3f}, i {elements.i:.1f}°"
@@ -82,7 +82,7 @@ def _reach(result: Result) -> float:
     best = result.orbits[0]
     nearby = max(float(np.linalg.norm(best.state[:3])), 1.0)
     apocentre = 2 * best.elements.a - best.elements.q
-    farthest = max(float(np.linalg.norm(orbit.state[:3])) for orbit in result.orbits[:_MOST_ORBITS])
+    farthest = max(float(np.linalg.norm(orbit.state[:3])) for orbit in result.orbits[:_MAX_ORBITS])
     return max(2.5 * nearby, 1.3 * farthest, 1.3 * apocentre if 0 < apocentre < 10 * nearby else 0)
 
 

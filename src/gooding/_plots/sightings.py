@@ -8,13 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from gooding._model.arrays import Floats
+from gooding._astrometry.centres import SUN
+from gooding._astrometry.planets import earth_state
+from gooding._astrometry.timescales import utc_text
+from gooding._core.constants import J2000_JD
+from gooding._core.vectors import Floats
+from gooding._ephemeris.flight import states_at
 from gooding._model.results import Orbit, Residual
-from gooding._model.track import J2000_JD
-from gooding._products.flight import states_at
-from gooding._sky.centres import SUN
-from gooding._sky.ephemeris import earth_state
-from gooding._sky.timescales import utc_text
 
 LEGEND_BELOW: dict[str, Any] = {
     "loc": "upper center",

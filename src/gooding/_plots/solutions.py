@@ -13,14 +13,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, MaxNLocator, StrMethodFormatter
 
+from gooding._core.vectors import Floats
 from gooding._engine.kepler import propagate
-from gooding._formats.output_text import printable
-from gooding._model.arrays import Floats
+from gooding._io.write.text import printable
 from gooding._model.problem import Problem, Solution, unit_sight_lines
 from gooding._plots.figure import saved_figure
 
-MOST_ORBITS = 500
-_MOST_NAMED = 10
+MAX_ORBITS = 500
+_MAX_NAMED = 10
 _MARKERS = "osDv<>ph*XPd"
 _COLOURS = [*TABLEAU_COLORS, "navy", "gold"]
 
@@ -43,7 +43,7 @@ def draw_solutions(
     with saved_figure(path, (13, 4.9)) as figure, np.errstate(all="ignore"):
         above, beside, plane = figure.subplots(1, 3)
         marks, legend = _coloured(figure, plane, found)
-        drawn = marks[:: math.ceil(len(marks) / MOST_ORBITS) or 1]
+        drawn = marks[:: math.ceil(len(marks) / MAX_ORBITS) or 1]
         _draw_orbits({1: above, 2: beside}, problem, drawn)
         _draw_ranges(plane, marks)
         legend.append(Line2D([], [], color="black", marker="^", markevery=[0], label="site and sight line"))
@@ -62,7 +62,7 @@ def _coloured(
     """A colour a method; or for one method a colour a solution; or, if they are many, a scale of k."""
     if len(found) == 1:
         (solutions,) = found.values()
-        if len(solutions) > _MOST_NAMED:
+        if len(solutions) > _MAX_NAMED:
             counts = [solution.half_revolutions for solution in solutions]
             scale = ScalarMappable(Normalize(min(counts), max(max(counts), min(counts) + 1)), "turbo")
             figure.colorbar(scale, ax=plane, label="half revolutions, k", ticks=MaxNLocator(integer=True))
@@ -89,7 +89,7 @@ def _draw_orbits(views: Mapping[int, Axes], problem: Problem, marks: Sequence[_M
     points = np.array([problem.sites + mark.solution.ranges[:, None] * lines for mark in marks]).reshape(
         -1, 3, 3
     )
-    few = len(marks) <= 3 * _MOST_NAMED
+    few = len(marks) <= 3 * _MAX_NAMED
     # Among many, the few that lie far out would shrink the rest to a blot.
     farthest = np.percentile(np.abs(points).max(axis=(1, 2)), 100 if few else 90) if marks else 0
     view = 1.5 * max(float(farthest), float(np.abs(problem.sites).max())) or 1.0
@@ -145,7 +145,7 @@ def _draw_ranges(axes: Axes, marks: Sequence[_Mark]) -> None:
     typical = float(np.percentile(np.abs(ranges), 75))
     if np.abs(ranges).max() > 5 * typical > 0:
         _squeeze_far_ranges(axes, ranges, typical)
-    size = 50 if len(marks) <= 3 * _MOST_NAMED else 14
+    size = 50 if len(marks) <= 3 * _MAX_NAMED else 14
     for marker in dict.fromkeys(mark.marker for mark in marks):
         rows = [row for row, mark in enumerate(marks) if mark.marker == marker]
         edges = [marks[row].colour for row in rows]

@@ -2,7 +2,7 @@
 
 import math
 
-from gooding._errors import InputError
+from gooding._core.errors import InputError
 from gooding.classic._blocks import Given, Known, Other
 from gooding.classic._numbers import between, positive, real, whole
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Self
 
-from gooding._errors import InputError
-from gooding._model.arrays import real_array
+from gooding._core.errors import InputError
+from gooding._core.validation import real_array
 from gooding._model.problem import Problem, unit_sight_lines
 from gooding.classic._numbers import between, positive, real
 

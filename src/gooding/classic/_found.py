@@ -8,8 +8,8 @@ from typing import overload
 
 import numpy as np
 
-from gooding._model.arrays import Floats
-from gooding._model.elements import elements_from_state
+from gooding._core.elements import elements_from_state
+from gooding._core.vectors import Floats
 from gooding._model.problem import Problem, Solution, follows_observer, miss_arcsec, unit_sight_lines
 from gooding.classic._blocks import Given, Outcome
 from gooding.classic._returns import Obs3ls, Step

@@ -4,8 +4,8 @@ import math
 import operator
 from typing import Any
 
-from gooding._errors import InputError
-from gooding._model.arrays import finite_array, positive_number
+from gooding._core.errors import InputError
+from gooding._core.validation import finite_array, positive_number
 
 
 def real(value: Any, name: str) -> float:

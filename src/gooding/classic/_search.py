@@ -9,8 +9,8 @@ from typing import Any, Literal, TypeVar
 
 from numpy.typing import ArrayLike
 
-from gooding._errors import InputError
-from gooding._model.arrays import finite_array, real_array
+from gooding._core.errors import InputError
+from gooding._core.validation import finite_array, real_array
 from gooding._model.problem import Problem
 from gooding.classic import fortran, python
 from gooding.classic._arguments import MOST_ITERATIONS, MOST_REVOLUTIONS

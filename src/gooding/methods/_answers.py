@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gooding._core.elements import elements_from_state
+from gooding._core.errors import InputError
+from gooding._core.validation import finite_array, real_array
+from gooding._core.vectors import Floats
 from gooding._engine.kepler import propagate
-from gooding._errors import InputError
-from gooding._model.arrays import Floats, finite_array, real_array
-from gooding._model.elements import elements_from_state
 from gooding._model.problem import Problem, Solution, follows_observer, miss_arcsec, unit_sight_lines
 from gooding.methods._status import MethodError, MethodSolutions, MethodStatus
 

@@ -6,15 +6,16 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gooding._errors import InputError
-from gooding._model.arrays import Floats, finite_array, real_array
+from gooding._core.errors import InputError
+from gooding._core.validation import finite_array, real_array
+from gooding._core.vectors import Floats
 from gooding._model.problem import Problem
 from gooding.methods._answers import Outcome, Sightings, collect, guessed_ranges, length, require_choice
 from gooding.methods._coplanarity import GaussEquations
 from gooding.methods._gibbs import by_gibbs, by_herrick, outcome_at
 from gooding.methods._status import MethodSolutions, MethodStatus
 
-_MOST_ITERATIONS = 1000
+_MAX_ITERATIONS = 1000
 # The iteration is given up if so many steps have passed since its smallest.
 _PATIENCE = 100
 
@@ -56,7 +57,7 @@ def _outcomes(
 def _iterate(equations: GaussEquations, distance: float, order: int) -> Outcome:
     """Ratios give ranges (28) and ranges give ratios (29, 24), until the change is negligible."""
     corrections, changes = equations.first_corrections(distance), [np.inf]
-    while len(changes) < _MOST_ITERATIONS and len(changes) - np.argmin(changes) < _PATIENCE:
+    while len(changes) < _MAX_ITERATIONS and len(changes) - np.argmin(changes) < _PATIENCE:
         improved = _corrections(equations, equations.positions(corrections), order)
         change = np.abs(improved - corrections).max() / np.abs(improved).max()
         corrections = improved

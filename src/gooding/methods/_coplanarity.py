@@ -8,7 +8,7 @@ lies in the small difference, so the methods work with the corrections u in
 
 import numpy as np
 
-from gooding._model.arrays import Floats
+from gooding._core.vectors import Floats
 from gooding.methods._answers import Answer, Sightings
 from gooding.methods._octic import OcticRoot, octic_for
 

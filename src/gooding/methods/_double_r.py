@@ -9,8 +9,8 @@ from itertools import islice
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gooding._errors import InputError
-from gooding._model.arrays import Floats
+from gooding._core.errors import InputError
+from gooding._core.vectors import Floats
 from gooding._model.problem import Problem
 from gooding.methods._answers import COPLANAR, Answer, Outcome, Sightings, collect, guessed_ranges, length
 from gooding.methods._coplanarity import GaussEquations
@@ -20,7 +20,7 @@ from gooding.methods._status import MethodError, MethodSolutions, MethodStatus
 from gooding.methods._three_positions import conic_through, velocity_on_conic
 from gooding.methods._trial_conic import Counts, time_residuals, trial_positions
 
-_MOST_COUNTS = 200
+_MAX_COUNTS = 200
 _LARGEST_COUNT = 10**6
 _GRID_STARTS = 8
 
@@ -112,17 +112,17 @@ def _all_in_one_plane(sightings: Sightings) -> bool:
 
 def _default_counts(sightings: Sightings) -> list[int]:
     lowest = sightings.t13 * np.sqrt(sightings.mu / length(sightings.sites).min() ** 3) / math.pi
-    return list(range(int(min(lowest + 2, _MOST_COUNTS))))
+    return list(range(int(min(lowest + 2, _MAX_COUNTS))))
 
 
 def _checked_counts(half_revolutions: int | Iterable[int]) -> list[int]:
     try:
         given = half_revolutions if isinstance(half_revolutions, Iterable) else [half_revolutions]
-        counts = [operator.index(count) for count in islice(given, _MOST_COUNTS + 1)]
+        counts = [operator.index(count) for count in islice(given, _MAX_COUNTS + 1)]
     except TypeError:
         raise InputError("half_revolutions must be a whole number, or several") from None
-    if not 0 < len(counts) <= _MOST_COUNTS:
-        raise InputError(f"half_revolutions must hold from 1 to {_MOST_COUNTS} counts")
+    if not 0 < len(counts) <= _MAX_COUNTS:
+        raise InputError(f"half_revolutions must hold from 1 to {_MAX_COUNTS} counts")
     if not 0 <= min(counts) <= max(counts) <= _LARGEST_COUNT:
         raise InputError(f"half_revolutions must lie between 0 and {_LARGEST_COUNT}")
     return counts

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gooding._model.arrays import Floats
+from gooding._core.vectors import Floats
 from gooding._model.problem import Problem
 from gooding.methods._answers import (
     Answer,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gooding._model.arrays import Floats
+from gooding._core.vectors import Floats
 from gooding._model.problem import Problem
 from gooding.methods._answers import Answer, Sightings, collect, guessed_ranges
 from gooding.methods._octic import OcticRoot, octic_for, roots_to_follow

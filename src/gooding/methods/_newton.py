@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from gooding._model.arrays import Floats
+from gooding._core.vectors import Floats
 
 Rows = NDArray[np.intp]
 
-_MOST_TRIALS = 30
+_MAX_TRIALS = 30
 _INCREMENT = 1e-7
 _FULL_PRECISION = 1e-14
 _NEARLY_THERE = 1e-7
@@ -26,7 +26,7 @@ def newton(residuals: Callable[[Floats, Rows], Floats], starts: Floats, scales: 
     points, steps, zeros = starts.copy(), np.zeros_like(starts), np.full_like(starts, np.nan)
     inverses, to_go = np.zeros((count, unknowns, unknowns)), np.full(count, np.inf)
     rows = np.arange(count)
-    for _ in range(_MOST_TRIALS):
+    for _ in range(_MAX_TRIALS):
         if not len(rows):
             break
         trials = points[rows] + steps[rows] * scales[rows]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gooding._model.arrays import Floats
+from gooding._core.vectors import Floats
 from gooding.methods._answers import ZERO_RANGE
 from gooding.methods._status import MethodError, MethodStatus
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from gooding._model.arrays import Floats
+from gooding._core.vectors import Floats
 from gooding.methods._answers import Sightings, length
 from gooding.methods._coplanarity import middle_velocity
 
-_MOST_STEPS = 200
+_MAX_STEPS = 200
 
 
 def sector_excesses(sightings: Sightings, positions: Floats) -> Floats:
@@ -43,7 +43,7 @@ def sector_excess(first: Floats, second: Floats, interval: float, mu: float) -> 
 
     w = min(m, ell + 0.5)
     descending = False
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         if not w - ell < 1:
             break
         X, slope = _gauss_function(w - ell)

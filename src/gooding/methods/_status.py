@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-from gooding._errors import GoodingError
+from gooding._core.errors import GoodingError
 from gooding._model.problem import Solutions
 
 

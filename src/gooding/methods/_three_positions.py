@@ -5,12 +5,13 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gooding._errors import InputError
-from gooding._model.arrays import Floats, finite_array, positive_number
+from gooding._core.errors import InputError
+from gooding._core.validation import finite_array, positive_number
+from gooding._core.vectors import Floats
 from gooding.methods._answers import length
 from gooding.methods._status import MethodError, MethodStatus
 
-_MOST_OUT_OF_PLANE = math.sin(math.radians(1))
+_MAX_OUT_OF_PLANE = math.sin(math.radians(1))
 
 
 def conic_through(positions: Floats) -> tuple[Floats, Floats, Floats]:
@@ -78,7 +79,7 @@ def _in_one_plane(positions: Floats) -> Floats:
     if not normal.any():
         return positions
     normal /= length(normal)
-    if np.abs(directions @ normal).max() > _MOST_OUT_OF_PLANE:
+    if np.abs(directions @ normal).max() > _MAX_OUT_OF_PLANE:
         raise MethodError(MethodStatus.POSITIONS_NOT_COPLANAR)
     return positions - np.outer(positions @ normal, normal)
 

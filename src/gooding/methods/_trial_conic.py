@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gooding._model.arrays import Floats
+from gooding._core.vectors import Floats
 from gooding.methods._answers import Sightings, length
 from gooding.methods._three_positions import conic_through
 

@@ -6,14 +6,14 @@ import re
 import click
 import numpy as np
 
+from gooding._astrometry.centres import CENTRES
 from gooding._cli.output import print_json, table
+from gooding._core.errors import InputError
+from gooding._core.vectors import Floats
 from gooding._engine.transfers import LambertError, LambertStatus, Transfer, lambert, lambert_all
 from gooding._engine.transfers_arguments import BRANCHES, DIRECTIONS
-from gooding._errors import InputError
-from gooding._model.arrays import Floats
-from gooding._sky.centres import CENTRES
 
-_MOST_LISTED_REVOLUTIONS = 10_000
+_MAX_LISTED_REVOLUTIONS = 10_000
 
 
 def _vector(context: click.Context, option: click.Parameter, text: str | None) -> Floats | None:
@@ -109,12 +109,12 @@ def command(
 def _every_transfer(
     r1: Floats, r2: Floats, tof: float, mu: float, direction: str, normal: Floats | None, most: int | None
 ) -> list[tuple[int, str]]:
-    beyond = _MOST_LISTED_REVOLUTIONS + 1
+    beyond = _MAX_LISTED_REVOLUTIONS + 1
     limit = beyond if most is None else min(most, beyond)
     found = lambert_all(r1, r2, tof, mu, direction, normal=normal, max_revolutions=limit)
     if found.revolutions[-1] == beyond:
         raise InputError(
-            f"more than {_MOST_LISTED_REVOLUTIONS:,} revolutions fit, which are too many to list: "
+            f"more than {_MAX_LISTED_REVOLUTIONS:,} revolutions fit, which are too many to list: "
             "check the units, or end the list with --revolutions"
         )
     return list(zip(found.revolutions.tolist(), found.branch.tolist(), strict=True))

@@ -9,12 +9,12 @@ import click
 from gooding._cli.orbit_tables import readable_text, tally
 from gooding._cli.output import progress_bar, warn
 from gooding._cli.sighting_options import results_from, sighting_options
-from gooding._errors import InputError
-from gooding._formats.output_file import NAME_FIELD, check_targets, paths_for, write_text
+from gooding._core.errors import InputError
+from gooding._ephemeris.exports import FORMATS, ORBIT_FORMATS, exported, format_of
+from gooding._io.write.output_file import NAME_FIELD, check_targets, paths_for, write_text
 from gooding._model.results import Result
-from gooding._products.exports import FORMATS, ORBIT_FORMATS, exported, format_of
 
-_MOST_FAILURES_TOLD = 10
+_MAX_FAILURES_TOLD = 10
 
 
 @click.command("orbit")
@@ -83,7 +83,7 @@ def command(
 def _report(results: Sequence[Result], *, warnings_shown: bool) -> None:
     failed = [result for result in results if not result.orbits]
     if len(failed) == len(results) or not warnings_shown:
-        for result in failed[:_MOST_FAILURES_TOLD]:
+        for result in failed[:_MAX_FAILURES_TOLD]:
             warn(f"{result.name}: no orbit: {'; '.join(result.warnings)}")
     if len(results) > 1:
         warn(tally(results))

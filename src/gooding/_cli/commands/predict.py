@@ -7,22 +7,22 @@ from typing import Any
 import click
 import numpy as np
 
+from gooding._astrometry.observers import has_horizon
 from gooding._cli.output import progress_bar, warn
 from gooding._cli.prediction_tables import Ephemeris, csv_text, json_text, readable_text
 from gooding._cli.sighting_options import results_from, sighting_options
 from gooding._cli.time_grid import chosen_times
-from gooding._errors import InputError
-from gooding._formats.output_file import check_targets, write_text
-from gooding._formats.output_text import counted
-from gooding._formats.readers.source import label
-from gooding._model.arrays import Floats
+from gooding._core.errors import InputError
+from gooding._core.vectors import Floats
+from gooding._ephemeris.prediction import GEOCENTRE, observer_at, predict_at
+from gooding._io.read.source import label
+from gooding._io.write.output_file import check_targets, write_text
+from gooding._io.write.text import counted
 from gooding._model.results import Result
 from gooding._model.sightings import Observer
-from gooding._products.prediction import GEOCENTRE, observer_at, predict_at
-from gooding._sky.observers import has_horizon
 
 _WRITERS = {"table": readable_text, "json": json_text, "csv": csv_text}
-_MOST_ROWS = 2_000_000
+_MAX_ROWS = 2_000_000
 
 
 @click.command("predict")
@@ -93,8 +93,8 @@ def command(
     # With a list, the sightings may be other people's, and one from an unlisted site was not made here.
     fallback = None if options["sites"] or observed_from else site
     results = results_from(files, site=observed_from, fallback_site=fallback, **options)
-    if len(results) * len(times) > _MOST_ROWS:
-        raise InputError(f"that is over {_MOST_ROWS:,} rows: ask for fewer times, or choose with --object")
+    if len(results) * len(times) > _MAX_ROWS:
+        raise InputError(f"that is over {_MAX_ROWS:,} rows: ask for fewer times, or choose with --object")
     ephemerides = []
     with progress_bar(len(results)) as advance:
         for result in results:

@@ -14,8 +14,8 @@ from gooding._cli import solution_lists
 from gooding._cli.output import print_json, warn
 from gooding._cli.solution_lists import SEARCH
 from gooding._engine.search import solve
-from gooding._formats.problem_file import read_problem
-from gooding._formats.readers.source import label
+from gooding._io.problem_file import read_problem
+from gooding._io.read.source import label
 from gooding._model.problem import Problem, Solution, Solutions
 
 _OLDER: dict[str, Callable[..., methods.MethodSolutions]] = {

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from gooding._formats.output_text import printable
-from gooding._tables.catalogue import select
-from gooding._tables.layout import lay_out, tally
-from gooding._tables.table import Cell
+from gooding._io.write.text import printable
+from gooding._reproduction.catalogue import select
+from gooding._reproduction.layout import lay_out, tally
+from gooding._reproduction.table import Cell
 
 
 @click.command("tables")

@@ -1,0 +1,107 @@
+"""The planets, the Moon and the Earth's axis, as Chebyshev series through pyerfa's values.
+
+pyerfa's Earth is too slow to call at each step or sighting. The series lie on a fixed grid of dates, so
+that a value never depends on what else was asked for. Each is made when first needed, and kept.
+"""
+
+import functools
+from pathlib import Path
+
+import erfa
+import numpy as np
+
+from gooding._astrometry.timescales import rough_delta_t
+from gooding._core.constants import AU_KM, J2000_JD
+from gooding._core.vectors import Floats
+
+# The engine's module `ephemeris` reads this layout. A segment has, for each term, ten vectors on ICRF axes:
+# the Earth from the Sun, the Moon from the Earth, and the seven other planets from the Sun, all in au;
+# then the x and y of the Earth's axis, with TT - UT1 in seconds.
+SEGMENT_DAYS = 16
+_TERMS = 14
+_EARTH, _MOON, _MERCURY, _JUPITER = 0, 1, 2, 5
+_OTHER_PLANETS = np.array([1, 2, 4, 5, 6, 7, 8], dtype=np.intc)
+
+_SEGMENTS_A_BLOCK = 4
+_MOON_SHARE = 1 / 82.30056822  # of the mass of the Earth and Moon together
+
+
+def _chebyshev(places: Floats) -> Floats:
+    """The polynomials (..., terms) at places from -1 to 1. numpy.polynomial would slow the start-up."""
+    return np.cos(np.arccos(places)[..., None] * _DEGREES)
+
+
+_DEGREES = np.arange(_TERMS)
+_NODES = -np.cos(np.pi * _DEGREES / (_TERMS - 1))  # With nodes at both ends, neighbouring series meet.
+_TO_SERIES = np.linalg.inv(_chebyshev(_NODES))
+_SEGMENT_NODES = np.arange(_SEGMENTS_A_BLOCK)[:, None] + (_NODES + 1) / 2
+_BLOCK_TO_SEGMENT_NODES = _chebyshev(2 * _SEGMENT_NODES / _SEGMENTS_A_BLOCK - 1) @ _TO_SERIES
+# The derivative of polynomial n is 2 n times the sum of n - 1, n - 3 and so on, with half of polynomial 0.
+_TO_DERIVATIVE = np.triu((_DEGREES - _DEGREES[:, None]) % 2) * (2 * _DEGREES) * (2 / SEGMENT_DAYS)
+_TO_DERIVATIVE[0] /= 2
+
+
+def series_between(first_day: float, last_day: float) -> tuple[int, Floats]:
+    """The number of a first segment, and the series (segments, terms, 30) that cover these days."""
+    days = SEGMENT_DAYS * _SEGMENTS_A_BLOCK
+    first = int(first_day // days)
+    return first * _SEGMENTS_A_BLOCK, _joined_blocks(first, int(last_day // days))
+
+
+def earth_state(times: Floats) -> Floats:
+    """The Earth's heliocentric states (n, 6) in au and days, at times in days of TDB from J2000."""
+    return _state(_EARTH, times)
+
+
+def moon_state(times: Floats) -> Floats:
+    """The Moon's geocentric states, likewise."""
+    return _state(_MOON, times)
+
+
+def _state(body: int, times: Floats) -> Floats:
+    segments, days = np.divmod(times, SEGMENT_DAYS)
+    places = (divmod(int(segment), _SEGMENTS_A_BLOCK) for segment in segments.tolist())
+    series = np.array([_block(block)[segment, :, 3 * body : 3 * body + 3] for block, segment in places])
+    series = series.reshape(-1, _TERMS, 3)
+    terms = _chebyshev(days[:, None] * (2 / SEGMENT_DAYS) - 1)
+    return np.hstack([(terms @ series)[:, 0], (terms @ _TO_DERIVATIVE @ series)[:, 0]])
+
+
+@functools.lru_cache(maxsize=8)
+def _joined_blocks(first: int, last: int) -> Floats:
+    return np.concatenate([_block(index) for index in range(first, last + 1)])
+
+
+@functools.cache
+def _block(index: int) -> Floats:
+    """The Moon and Mercury need the nodes of each segment. The rest is slow enough for the block's."""
+    start = index * _SEGMENTS_A_BLOCK * SEGMENT_DAYS
+    slow = _slow_vectors(start + (_NODES + 1) / 2 * _SEGMENTS_A_BLOCK * SEGMENT_DAYS)
+    vectors = (_BLOCK_TO_SEGMENT_NODES @ slow.reshape(_TERMS, -1)).reshape(_SEGMENTS_A_BLOCK, _TERMS, -1, 3)
+    days = start + _SEGMENT_NODES * SEGMENT_DAYS
+    vectors[:, :, _MOON] = erfa.ufunc.moon98(J2000_JD, days)["p"]
+    vectors[:, :, _MERCURY] = erfa.ufunc.plan94(J2000_JD, days, 1)[0]["p"]
+    vectors[:, :, _EARTH] -= _MOON_SHARE * vectors[:, :, _MOON]
+    series: Floats = _TO_SERIES @ vectors.reshape(_SEGMENTS_A_BLOCK, _TERMS, -1)
+    return series
+
+
+def _slow_vectors(days: Floats) -> Floats:
+    """The ten vectors, with the barycentre of the Earth and Moon in place of the Earth."""
+    # The bare ufuncs do not warn of dates outside 1900 to 2100, where the errors grow only slowly.
+    moon = erfa.ufunc.moon98(J2000_JD, days)["p"]
+    barycentre = erfa.ufunc.epv00(J2000_JD, days)[0]["p"] + _MOON_SHARE * moon
+    planets = erfa.ufunc.plan94(J2000_JD, days[:, None], _OTHER_PLANETS)[0]["p"]
+    axis = np.column_stack([erfa.ufunc.pnm00b(J2000_JD, days)[:, 2, :2], rough_delta_t(days)])
+    vectors = np.concatenate([barycentre[:, None], moon[:, None], planets, axis[:, None]], axis=1)
+    # pyerfa's Jupiter is some 90,000 km off, which moves an asteroid by ten arcseconds over decades.
+    waves = _jupiter_waves()
+    phases = 2 * np.pi * np.outer(days / 365.25, waves[:, 0])
+    vectors[:, _JUPITER] += (np.cos(phases) @ waves[:, 1:4] + np.sin(phases) @ waves[:, 4:]) / AU_KM
+    return vectors
+
+
+@functools.cache
+def _jupiter_waves() -> Floats:
+    lines = Path(__file__).with_name("jupiter.csv").read_text(encoding="ascii").splitlines()
+    return np.loadtxt(lines, delimiter=",")

@@ -1,1 +1,0 @@
-"""How an object moves, and where it is seen."""

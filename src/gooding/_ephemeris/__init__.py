@@ -1,0 +1,1 @@
+"""What follows from an orbit: propagation, predictions, magnitude, MOID and exports."""

@@ -1,0 +1,20 @@
+"""Where a fitted orbit leads."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gooding._core.constants import J2000_JD
+from gooding._core.vectors import Floats
+from gooding._ephemeris.propagation import Propagator
+from gooding._model.results import Orbit
+
+
+def start_of(orbit: Orbit) -> tuple[Floats, float]:
+    """The state, with any drag or outgassing terms, and its epoch in days from J2000."""
+    forces = orbit.nongravitational or (() if orbit.drag is None else (orbit.drag,))
+    return np.append(orbit.state, forces), orbit.epoch_jd_tdb - J2000_JD
+
+
+def states_at(orbit: Orbit, times: ArrayLike) -> Floats:
+    """The states (..., 6) at times in days of TDB from J2000, under the fit's forces. NaN after an impact."""
+    return Propagator.of(orbit).propagate(*start_of(orbit), times)[..., :6]

@@ -1,0 +1,1 @@
+"""From sightings to ranked orbits and their errors."""

@@ -1,0 +1,137 @@
+"""`gooding.determine`: from sightings to a result for each object."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Literal
+
+from gooding._core.errors import InputError
+from gooding._core.validation import positive_number
+from gooding._estimation.survey.batches import even_batches, run_on_executor
+from gooding._estimation.survey.exclusions import Listed
+from gooding._estimation.survey.jobs import Job, plan_jobs
+from gooding._estimation.survey.one_object import Settings, failure, run_jobs
+from gooding._io.arguments import TimeLike, time_argument
+from gooding._model.results import Result
+from gooding._model.sightings import Centre, Observations, Sighting
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Progress = Callable[[int, int], None]
+
+_MAX_SIGHTINGS_A_BATCH = 400  # Enough to hide the cost of a task, and few enough to end together.
+_MIN_BATCHES = 64
+
+
+def determine(
+    observations: Observations | Iterable[Sighting],
+    *,
+    objects: str | Iterable[str] = (),
+    merge: bool = False,
+    centre: Centre | None = None,
+    epoch: TimeLike | None = None,
+    exclude_lines: Listed = (),
+    exclude_dates: Listed = (),
+    exclude_stations: Listed = (),
+    forces: Literal["perturbed", "two-body"] = "perturbed",
+    sigma_arcsec: float | None = None,
+    aberrated: bool | None = None,
+    refracted: bool | None = None,
+    executor: "Executor | None" = None,
+    progress: Progress | None = None,
+) -> list[Result]:
+    """Find the orbits of each object in what `gooding.read` returned, with no starting guess.
+
+    The results are in the order in which the objects first appear, and each has its `orbits` best first.
+    An object that has no orbit has the status "failed" and a warning. Only a bad argument raises.
+
+    Args:
+        objects: The names of the objects wanted, by any of their designations. By default, all.
+        merge: Take all those sightings as one object's.
+        centre: "sun" or "earth". By default it is inferred.
+        epoch: A Julian date (TDB), or a date or its ISO text (UTC). By default, that of the middle sighting.
+        exclude_lines: Sightings to leave out, as in `12`, `"12-20"` or `"night2.obs:12,15"`.
+        exclude_dates: Likewise, as in `"2025-01-26"`, `"2025-01"`, `"..1990"` or `"2025-01-26..2025-02-03"`.
+        exclude_stations: Likewise, by observatory code or site name.
+        forces: "two-body" leaves out every force but the centre's attraction.
+        sigma_arcsec: The error of sightings whose file states none.
+        aberrated: Whether the angles hold annual aberration. By default their file and frame settle it.
+        refracted: Whether they hold atmospheric refraction. By default, only if their file says so.
+        executor: Any `concurrent.futures` executor, to share out the objects. The results are the same.
+        progress: Called with the number of objects done and their total, as the work goes on.
+    """
+    settings = checked_settings(centre, epoch, forces, sigma_arcsec, aberrated, refracted)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures executor, not {type(executor).__name__}")
+    jobs = plan_jobs(
+        _as_observations(observations),
+        partial(warnings.warn, stacklevel=3),
+        objects=() if objects is None else objects,
+        merge=merge,
+        exclude_lines=exclude_lines,
+        exclude_dates=exclude_dates,
+        exclude_stations=exclude_stations,
+    )
+    return run_all(jobs, settings, executor, progress)
+
+
+def checked_settings(
+    centre: Centre | None,
+    epoch: TimeLike | None,
+    forces: Literal["perturbed", "two-body"],
+    sigma_arcsec: float | None,
+    aberrated: bool | None,
+    refracted: bool | None,
+) -> Settings:
+    """Those arguments of `determine` that hold for every object."""
+    for name, value, choices in (
+        ("centre", centre, ("sun", "earth", None)),
+        ("forces", forces, ("perturbed", "two-body")),
+        ("aberrated", aberrated, (True, False, None)),
+        ("refracted", refracted, (True, False, None)),
+    ):
+        if value not in choices:
+            raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+    return Settings(
+        centre=centre,
+        epoch=None if epoch is None else time_argument(epoch, "the epoch"),
+        forces=forces,
+        sigma_arcsec=None if sigma_arcsec is None else positive_number(sigma_arcsec, "the sigma"),
+        aberrated=aberrated,
+        refracted=refracted,
+    )
+
+
+def run_all(
+    jobs: Sequence[Job], settings: Settings, executor: "Executor | None", progress: Progress | None
+) -> list[Result]:
+    """The result of each job, in order."""
+    results = {}
+    for index, outcome in _outcomes(jobs, settings, executor):
+        if isinstance(outcome, BaseException):
+            outcome = failure(jobs[index], f"the worker did not finish: {type(outcome).__name__}: {outcome}")
+        results[index] = outcome
+        if progress:
+            progress(len(results), len(jobs))
+    return [results[index] for index in range(len(jobs))]
+
+
+def _outcomes(
+    jobs: Sequence[Job], settings: Settings, executor: "Executor | None"
+) -> Iterator[tuple[int, Result | BaseException]]:
+    if executor is None:
+        return enumerate(result for job in jobs for result in run_jobs(settings, [job]))
+    sizes = [len(job.sightings) for job in jobs]
+    batches = even_batches(sizes, min(_MAX_SIGHTINGS_A_BATCH, sum(sizes) // _MIN_BATCHES))
+    return run_on_executor(partial(run_jobs, settings), jobs, batches, executor)
+
+
+def _as_observations(observations: object) -> Observations:
+    if isinstance(observations, Observations):
+        return observations
+    if isinstance(observations, Iterable) and not isinstance(observations, str | bytes):
+        sightings = tuple(observations)
+        if all(isinstance(sighting, Sighting) for sighting in sightings):
+            return Observations(sightings)
+    raise InputError("determine takes sightings, as in gooding.determine(gooding.read(path))")

@@ -1,0 +1,92 @@
+"""Times and spans of time as a user types them."""
+
+import calendar
+import math
+import re
+from datetime import UTC, date, datetime
+from numbers import Real
+from typing import cast
+
+import numpy as np
+
+from gooding._astrometry.timescales import FIRST_MJD, FIRST_YEAR, LAST_MJD, LAST_YEAR, fault_of, tdb_days
+from gooding._core.constants import J2000_JD
+from gooding._core.errors import InputError
+from gooding._io.read.parsed_file import quoted
+from gooding._io.read.times import day_number, parse_count, parse_time
+from gooding._model.sightings import Time, TimeScale
+
+TimeLike = str | float | date | np.datetime64
+Moment = tuple[float, float]
+"""A modified Julian day, and the seconds since its midnight."""
+
+_JULIAN = re.compile(r"(?:(M?JD) ?)?([0-9]+\.?[0-9]*) ?(UTC|TAI|TT|TDB)?")
+_BARE_DATE = re.compile(r"([0-9]{4}-[0-9]{1,2}-[0-9]{1,2}) ?(UTC|TAI|TT|TDB)?")
+
+
+def time_argument(value: TimeLike, name: str) -> float:
+    """Days of TDB from J2000. Unless the text names a scale, a Julian date is TDB and a date is UTC."""
+    text = _as_text(value, name)
+    try:
+        julian = _JULIAN.fullmatch(text)
+        time = _julian_time(*julian.groups()) if julian else _calendar_time(text)
+        if fault := fault_of(time):
+            raise InputError(fault)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if julian and julian[1] != "MJD" and time.scale == "TDB":
+        return float(julian[2]) - J2000_JD  # Exact, so that the result shows the very number that was typed.
+    return tdb_days(time)
+
+
+def span_argument(text: str, name: str) -> tuple[Moment, Moment]:
+    """The start of a year, month, day, minute or second, or of `FROM..TO`, and the moment after its end.
+
+    Either of FROM and TO may be left out.
+    """
+    first, dots, last = (part.strip() for part in text.upper().partition(".."))
+    try:
+        start = _period(first)[0] if first or not last else (-math.inf, 0)
+        end = _period(last if dots else first)[1] if last or not dots else (math.inf, 0)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    if end <= start:
+        raise InputError(f"{name}: {text} ends before it begins")
+    return start, end
+
+
+def _as_text(value: object, name: str) -> str:
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, np.datetime64):
+        return str(value.astype("datetime64[us]"))
+    if isinstance(value, Real | str):
+        text = " ".join(str(value).upper().split())
+        return datetime.now(UTC).isoformat() if text == "NOW" else text
+    raise InputError(f"{name} must be a Julian date or a date, not {type(value).__name__}")
+
+
+def _julian_time(kind: str | None, number: str, scale: str | None) -> Time:
+    if not FIRST_MJD <= float(number) - (0 if kind == "MJD" else 2400000.5) <= LAST_MJD:
+        raise InputError(
+            f"{quoted(number)} is not a Julian date of the years {FIRST_YEAR} to {LAST_YEAR}: "
+            "write a date as 2025-01-26, or a modified Julian date as MJD60701"
+        )
+    return parse_count(number, (kind or "JD").lower(), cast(TimeScale, scale or "TDB"))
+
+
+def _calendar_time(text: str) -> Time:
+    bare = _BARE_DATE.fullmatch(text)
+    return parse_time(f"{bare[1]}T00:00 {bare[2] or ''}" if bare else text)
+
+
+def _period(text: str) -> tuple[Moment, Moment]:
+    if whole := re.fullmatch(r"([0-9]{4})(?:-([0-9]{1,2}))?", text):
+        year, first, last = int(whole[1]), int(whole[2] or 1), int(whole[2] or 12)
+        start = day_number(year, first, 1)
+        return (start, 0), (day_number(year, last, 1) + calendar.monthrange(year, last)[1], 0)
+    time = _calendar_time(text)
+    if _BARE_DATE.fullmatch(text):
+        return (time.mjd, 0), (time.mjd + 1, 0)
+    seconds = 1 if re.search(r":[0-9]{2}:|\.[0-9]", text) else 60
+    return (time.mjd, time.seconds), (time.mjd, time.seconds + seconds)

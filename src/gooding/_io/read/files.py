@@ -1,0 +1,104 @@
+"""`gooding.read`: from files of any known format to sightings."""
+
+import os
+from collections.abc import Iterable
+from typing import Literal, cast
+
+from gooding._core.errors import InputError
+from gooding._io.read.detection import read_text
+from gooding._io.read.objects import name_objects
+from gooding._io.read.options import FRAMES, TIME_SCALES, Options, choice
+from gooding._io.read.parsed_file import ParsedFile
+from gooding._io.read.repeats import drop_repeats
+from gooding._io.read.sites import Site, Sites, named_or_placed, read_sites
+from gooding._io.read.source import Source, label, load_text
+from gooding._io.read.stations import place_stations
+from gooding._model.sightings import Observations
+
+
+def read(
+    *sources: Source | Iterable[Source],
+    site: Site | None = None,
+    sites: Sites | None = None,
+    angle_unit: Literal["degrees", "hours", "radians"] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    time_scale: Literal["utc", "ut1", "tai", "tt", "tdb", "gps"] | None = None,
+    frame: Literal["j2000", "b1950", "mean-of-date", "true-of-date"] | None = None,
+) -> Observations:
+    """Read sightings from MPC 80-column, ADES, CCSDS TDM, IOD or CSV files, told apart by their content.
+
+    Args:
+        sources: Paths, open files or "-" for standard input, or lists of those. Any may be gzipped.
+        site: For sightings whose file does not place them: (latitude, east longitude, metres) or that
+            as text, an MPC observatory code, or a name in `sites`.
+        sites: A file of names and places, or a mapping from names to what `site` takes.
+        angle_unit: For a table that does not say. With "hours", declinations are in degrees.
+        date_order: For dates such as 01/02/2024.
+        time_scale: For a table, where the default is UTC, or a TDM that does not say.
+        frame: For a table, where the default is J2000, or a TDM that does not say.
+
+    Returns:
+        The sightings, and a message for each line that was not used and each thing that was assumed.
+
+    Raises:
+        InputError: A file cannot be read, is ambiguous or is past a limit; or no file has a sighting.
+    """
+    listed, messages = read_sites(sites)
+    one_site = None if site is None else named_or_placed(site, listed)
+    options = Options(
+        listed,
+        choice("angle_unit", angle_unit),
+        choice("date_order", date_order),
+        TIME_SCALES.get(choice("time_scale", time_scale) or ""),
+        FRAMES.get(choice("frame", frame) or ""),
+    )
+    parsed_files = [_read_file(source, options) for source in _flattened(sources)]
+    _check_something_read(parsed_files)
+    _remark_idle_options(parsed_files, options)
+    name_objects(parsed_files)
+    drop_repeats(parsed_files)
+    place_stations(parsed_files, one_site, listed)
+    return Observations(
+        tuple(sighting for parsed in parsed_files for sighting in parsed.sightings),
+        (*messages, *(message for parsed in parsed_files for message in parsed.messages())),
+    )
+
+
+def _flattened(sources: Iterable[Source | Iterable[Source]]) -> list[Source]:
+    flat: list[object] = []
+    for source in sources:
+        single = isinstance(source, str | bytes | os.PathLike) or hasattr(source, "read")
+        flat += list(source) if isinstance(source, Iterable) and not single else [source]
+    return cast(list[Source], flat)
+
+
+def _read_file(source: Source, options: Options) -> ParsedFile:
+    parsed = ParsedFile(label(source), options)
+    try:
+        read_text(load_text(source), parsed)
+    except InputError as error:
+        raise InputError(f"{parsed.file}: {error}") from None
+    return parsed
+
+
+def _check_something_read(parsed_files: list[ParsedFile]) -> None:
+    if not parsed_files:
+        raise InputError("no file was given")
+    barren = [parsed for parsed in parsed_files if not parsed.sightings]
+    if len(barren) == len(parsed_files):
+        raise InputError(
+            "\n".join(str(parsed.nothing_found("no sighting was read")) for parsed in barren[:10])
+        )
+    for parsed in barren:
+        parsed.remark(0, "no sighting was read")
+
+
+def _remark_idle_options(parsed_files: list[ParsedFile], options: Options) -> None:
+    formats = {sighting.format for parsed in parsed_files for sighting in parsed.sightings}
+    for flag, value, takers in (
+        ("--angle-unit", options.angle_unit, {"table"}),
+        ("--time-scale", options.time_scale, {"table", "tdm"}),
+        ("--frame", options.axes, {"table", "tdm"}),
+    ):
+        if value and formats.isdisjoint(takers):
+            parsed_files[0].remark(0, f"{flag} is not used: the file's format settles it")

@@ -1,0 +1,72 @@
+"""Giving sightings the sites that the user names."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+from gooding._core.errors import InputError
+from gooding._io.read.options import SiteList
+from gooding._io.read.parsed_file import ParsedFile, listing, quoted
+from gooding._model.sightings import ObservatoryCode, Observer
+
+
+class _Station(NamedTuple):
+    name: str
+    format: str
+    coded: bool  # its file has it as an observatory code
+
+
+def place_stations(parsed_files: list[ParsedFile], site: Observer | None, listed: SiteList) -> None:
+    """A position in the file comes first, then the list, then a known observatory code, then the one site."""
+    places: dict[_Station, Observer | None] = {}
+    at_site = []
+    for parsed in parsed_files:
+        for index, each in enumerate(parsed.sightings):
+            if each.observer and not isinstance(each.observer, ObservatoryCode):
+                continue
+            station = _Station(each.station, each.format, each.observer is not None)
+            if station not in places:
+                places[station] = _in_list(station, listed)
+                if places[station] is None and site is None:
+                    places[station] = _likely_place(station, listed, each.line, parsed)
+                elif places[station] is None and not (station.coded and _is_fixed_observatory(station.name)):
+                    places[station] = site
+                    at_site.append(station.name)
+            if places[station]:
+                parsed.sightings[index] = replace(each, observer=places[station])
+    if site:
+        _check_one_station(at_site, parsed_files[0])
+
+
+def _in_list(station: _Station, listed: SiteList) -> Observer | None:
+    if station.name.isdigit() and station.format in ("mpc80", "ades"):
+        return listed.exact.get(station.name)  # satellite observers' station 0433 is not observatory 433
+    return listed.find(station.name)
+
+
+def _likely_place(station: _Station, listed: SiteList, line: int, parsed: ParsedFile) -> Observer | None:
+    if not station.name and len(listed.exact) == 1:
+        (only,) = listed.exact
+        parsed.remark(line, f"no site is named, so the only one listed is taken, {quoted(only)}")
+        return listed.exact[only]
+    if station.format == "table" and not station.coded and re.fullmatch("[0-9A-Z][0-9]{2}", station.name):
+        parsed.remark(line, f"the site '{station.name}' is taken as an MPC code: --sites overrides it")
+        return ObservatoryCode(station.name)
+    return None
+
+
+def _is_fixed_observatory(code: str) -> bool:
+    from gooding._astrometry.observers import fault_of
+
+    return fault_of(ObservatoryCode(code)) is None
+
+
+def _check_one_station(at_site: list[str], parsed: ParsedFile) -> None:
+    names = sorted({name.casefold(): name for name in at_site if name}.values())
+    if len(names) > 1:
+        raise InputError(
+            f"--site gives one place, but the sightings are from {len(names)} stations "
+            f"({listing(names, 5)}): list them with --sites"
+        )
+    if not at_site:
+        parsed.remark(0, "--site is not used: every sighting has a site already")

@@ -1,0 +1,176 @@
+"""The time of each row of a table, from one column or several."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import takewhile
+from operator import itemgetter
+from typing import NamedTuple
+
+from gooding._core.errors import InputError
+from gooding._io.read.options import CHOICES, TIME_SCALES, time_scale_named
+from gooding._io.read.parsed_file import ParsedFile, quoted
+from gooding._io.read.rows import Block
+from gooding._io.read.table.headings import Heading, parse_heading
+from gooding._io.read.times import parse_count, parse_time, settle_date_order
+from gooding._model.sightings import Time, TimeScale
+
+PARTS = ("year", "month", "day", "hour", "minute", "second", "millisecond")
+_SAMPLE = 50
+_COUNTS = ("mjd", "jd", "unix")
+# Spreadsheets give a bare date a time of day, and a bare time of day a date.
+_MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0*)?)?Z?|12:00:00 AM)$")
+_NO_DAY = re.compile(r"^(1899-12-3[01]|1900-01-01)[T ]")
+_HAS_ZONE = re.compile(r":[0-9.,]+ ?(Z|UTC|[+-][0-9:]+)$")
+_SHAPES = {
+    "clock": re.compile(rf"({_NO_DAY.pattern})?[0-9]{{1,2}}:[0-9]{{2}}[^/]{{0,24}}"),
+    "midnight": re.compile(f".*{_MIDNIGHT.pattern}"),
+    "whole": re.compile(r".*[0-9]:[0-9].*|[0-9]{8}[T_ ]?[0-9]{6}.*|[0-9]{4}[-/ ]\w+\.?[-/ ][0-9]+[.,][0-9]+"),
+    "jd": re.compile(r"2[,. ]?[2-8][0-9]{2}[,. ]?[0-9]{3}([.,][0-9]*)?"),
+    "number": re.compile(r"(?![12][0-9]{7}$)[-+0-9][0-9]*([.,][0-9]*)?([eE][-+]?[0-9]+)?"),
+    "date": re.compile(r".*[0-9].*"),
+}
+
+
+class _Choice(NamedTuple):
+    columns: list[int]
+    text: Callable[[list[str]], str]
+    counted_as: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Clock:
+    """How to get a row's time."""
+
+    columns: list[int]
+    text: Callable[[list[str]], str]
+    count: str | None  # "jd", "mjd" or "unix"
+    scale: TimeScale
+    scale_column: int | None
+    date_order: str | None
+
+    def time(self, cells: list[str]) -> Time:
+        """The time in this row."""
+        scale = self.scale if self.scale_column is None else time_scale_named(cells[self.scale_column])
+        if self.count:
+            return parse_count(self.text(cells), self.count, scale)
+        return parse_time(self.text(cells), scale, self.date_order)
+
+
+def find_clock(block: Block, roles: dict[str, list[int]], parsed: ParsedFile) -> Clock:
+    """Choose the columns, and settle what their headings and cells leave open."""
+    choice = _choose(block, roles)
+    _refuse_split(block, roles, choice)
+    if _lacks_seconds(block, choice):
+        parsed.remark(block.rows[0][0], "the times have no seconds: a spreadsheet may have cut them off")
+    says = frozenset().union(*(_heading(block, index).says for index in choice.columns))
+    stated = next((scale for word, scale in TIME_SCALES.items() if word in says), None)
+    if "zone" in roles and not stated and not choice.counted_as:
+        choice = _zoned(choice, roles["zone"][0])
+    columns, text, count = choice
+    scale = parsed.prefer(block.line, stated, parsed.options.time_scale, "--time-scale") or "UTC"
+    order = None
+    if not count:
+        order = parsed.options.date_order or next(
+            (word for word in CHOICES["date_order"] if word in says), None
+        )
+        order = order or settle_date_order(text(cells) for _, cells in block.rows)
+    scale_column = roles["scale"][0] if "scale" in roles and not stated else None
+    return Clock(columns + roles.get("scale", [])[:1], text, count, scale, scale_column, order)
+
+
+def _choose(block: Block, roles: dict[str, list[int]]) -> _Choice:
+    shapes: dict[str, int] = {}
+    # Beside a column that names its scale, one that does not may be local time.
+    for index in sorted(
+        roles.get("time", []), key=lambda index: not _heading(block, index).which(TIME_SCALES)
+    ):
+        shape = _shape([cells[index] for _, cells in block.rows[:_SAMPLE]])
+        if shape in ("number", "jd"):
+            shape = _heading(block, index).which(_COUNTS) or shape
+        shapes.setdefault(shape, index)
+    counted = next(
+        (_Choice([shapes[kind]], itemgetter(shapes[kind]), kind) for kind in _COUNTS if kind in shapes), None
+    )
+    written = _written(shapes)
+    if written and counted and _lacks_seconds(block, written) and _has_seconds(block, counted):
+        return counted
+    if choice := written or counted or _in_parts(shapes, roles):
+        return choice
+    if "number" in shapes:
+        raise InputError(
+            f"the time {quoted(block.rows[0][1][shapes['number']])} may be an MJD, a spreadsheet's day or "
+            "seconds: head its column mjd, jd or unix, or write dates such as 2024-01-31T22:05:30"
+        )
+    return _Choice(roles["time"][:1], itemgetter(roles["time"][0]))  # each row will be told what it lacks
+
+
+def _heading(block: Block, index: int) -> Heading:
+    return parse_heading(block.headings[index])
+
+
+def _written(shapes: dict[str, int]) -> _Choice | None:
+    """A date and a time of day, in one column or two."""
+    date, clock = shapes.get("date", shapes.get("midnight")), shapes.get("clock")
+    if date is not None and clock is not None and "whole" not in shapes:
+        return _Choice(
+            [date, clock], lambda cells: f"{_MIDNIGHT.sub('', cells[date])} {_NO_DAY.sub('', cells[clock])}"
+        )
+    whole = shapes.get("whole", shapes.get("midnight"))
+    return None if whole is None else _Choice([whole], itemgetter(whole))
+
+
+def _in_parts(shapes: dict[str, int], roles: dict[str, list[int]]) -> _Choice | None:
+    parts = [roles[part][0] for part in takewhile(roles.__contains__, PARTS)]
+    if len(parts) == 3 and "clock" in shapes:
+        parts.append(shapes["clock"])
+    return (
+        _Choice(parts, lambda cells: _joined([cells[index] for index in parts])) if len(parts) >= 3 else None
+    )
+
+
+def _lacks_seconds(block: Block, choice: _Choice) -> bool:
+    return all(choice.text(cells).count(":") == 1 for _, cells in block.rows[:_SAMPLE])
+
+
+def _has_seconds(block: Block, choice: _Choice) -> bool:
+    texts = (choice.text(cells) for _, cells in block.rows[:_SAMPLE])
+    return choice.counted_as == "unix" or any(re.search("[.,][0-9]{4}", text) for text in texts)
+
+
+def _refuse_split(block: Block, roles: dict[str, list[int]], choice: _Choice) -> None:
+    """A column that tells apart rows of the same time holds the rest of it, such as seconds from an epoch."""
+    for index in (index for role in ("time", *PARTS[3:]) for index in roles.get(role, [])):
+        if index not in choice.columns:
+            times = {choice.text(cells) for _, cells in block.rows}
+            if len(set(block.column(index))) >= 2 * len(times) + 1:
+                first, rest = (quoted(block.headings[each]) for each in (choice.columns[0], index))
+                raise InputError(
+                    f"line {block.line}: the time is split between {first} and {rest}: join them"
+                )
+
+
+def _zoned(choice: _Choice, column: int) -> _Choice:
+    """The same, followed by the zone or the offset from UTC that is in this column."""
+
+    def text(cells: list[str]) -> str:
+        time, zone = choice.text(cells), cells[column]
+        return time if _HAS_ZONE.search(time) else f"{time} {'+' * zone[:1].isdigit()}{zone}"
+
+    return _Choice([*choice.columns, column], text)
+
+
+def _shape(texts: list[str]) -> str:
+    shapes = Counter(
+        next((shape for shape, pattern in _SHAPES.items() if pattern.fullmatch(text[:60])), "")
+        for text in texts
+    )
+    return max(shapes, key=lambda shape: shapes[shape] if shape else 0)
+
+
+def _joined(parts: list[str]) -> str:
+    if len(parts) == len(PARTS):
+        parts = [*parts[:5], f"{parts[5]}.{parts[6]:0>3}"]
+    clock = ":".join(re.sub(r"^[0-9](?![0-9])", r"0\g<0>", part) for part in parts[3:])
+    return f"{'-'.join(parts[:3])} {clock}".strip()

@@ -1,0 +1,1 @@
+"""The CCSDS Tracking Data Message."""

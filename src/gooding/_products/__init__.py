@@ -1,1 +1,0 @@
-"""What follows from an orbit: magnitude, MOID, predictions and exports."""

@@ -1,0 +1,309 @@
+"""Tables 2 to 15 of the 1993 report."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from gooding._model.problem import Problem
+from gooding._reproduction.reports import _examples
+from gooding._reproduction.reports._reruns import compare, nearest
+from gooding._reproduction.table import Cause, Cell, Table, number, word
+from gooding.classic import ClassicSolution, search
+
+_RANGES_AND_E = ("rho1", "rho2", "rho3", "e")
+_DEFAULT = "All rows come from the default starters, revised for each further solution."
+
+
+def _rounded_in_1993(units: int) -> Cause:
+    """For the cells, named one by one, that are not the rounding of a solution in 60 digits."""
+    return Cause(
+        "The printed digit is not that of the exact solution: it holds the 1993 machine's rounding.", units
+    )
+
+
+def _rows(text: str, names: Sequence[str]) -> Iterator[dict[str, str]]:
+    return (dict(zip(names, line.split(), strict=True)) for line in text.strip().splitlines())
+
+
+def _row_for(
+    printed: Mapping[str, str],
+    solutions: Sequence[ClassicSolution],
+    problem: Problem,
+    backend: str,
+    causes: Mapping[str, Cause] | None = None,
+) -> tuple[ClassicSolution | None, list[Cell | str]]:
+    """The solution nearest to a printed row, and the row's cells."""
+    solution = nearest(solutions, float(printed["rho1"]), float(printed["rho3"]))
+    return solution, compare(printed, solution, problem, backend, causes=causes)
+
+
+def _iterations(printed: str, solution: ClassicSolution | None, cause: Cause | None = None) -> Cell:
+    return word(printed, str(solution.iterations) if solution else "none", cause)
+
+
+def table2(backend: str) -> Table:
+    printed = """
+        2.399197226489    2.563703947213    2.824544883197   0.049   4  3.1E-15
+       -0.7972181001259  -0.9956194556367  -1.0812024691879  0.858   5  0.7E-15
+       -0.0003632101136  -0.0001443130763   0.0001663085092  0.015  10  0.5E-15
+    """
+    noise = Cause(
+        "Epsilon is the miss that rounding leaves, so only its size, below 1e-14, can agree.", 100, "0.0E-15"
+    )
+    found = search(_examples.HERRICK, backend=backend)
+    rows = []
+    for index, row in enumerate(_rows(printed, (*_RANGES_AND_E, "N", "epsilon"))):
+        count, epsilon = row.pop("N"), row.pop("epsilon")
+        solution = found[index] if index < len(found) else None
+        crit = number(epsilon, solution.attempt.crit if solution else math.nan, noise)
+        cells = compare(row, solution, _examples.HERRICK, backend)
+        rows.append([str(index + 1), _iterations(count, solution), *cells, crit])
+    return Table("Herrick's example", ["solution", "N", *_RANGES_AND_E, "epsilon"], rows, [_DEFAULT])
+
+
+def table3(backend: str) -> Table:
+    printed = """
+        2.39919799711   2.59571077780   2.82454554661  0.05
+       -3.45697670528  -3.68976500360  -3.94562359213  4.57
+    """
+    problem = _examples.LINEAR_DEPENDENCE
+    found = search(problem, 0, backend=backend)
+    rows = [
+        [str(index), *_row_for(row, found, problem, backend)[1]]
+        for index, row in enumerate(_rows(printed, _RANGES_AND_E), start=1)
+    ]
+    site = (
+        "Site 2 is not printed. It is the report's construction in eight decimals, chosen to fit this table."
+    )
+    return Table("Linearly dependent sight lines", ["solution", *_RANGES_AND_E], rows, [_DEFAULT, site])
+
+
+def table4(backend: str) -> Table:
+    printed = """
+        1.299928870   1.334032020   1.368260609  0.05
+       -1.299928870  -1.334032020  -1.368260609  0.05
+        3.790506796   2.223428041  -3.902205940  355
+       -3.790506796  -2.223428041   3.902205940  355
+    """
+    reason = (
+        "The sites were never printed, and the problem magnifies their errors. They are constructed here "
+        "exactly; sites within 1.2e-7 of these give every printed digit."
+    )
+    misprint = "A misprint for 0.2223428041: the point is misplaced. The last digits differ as in [1]."
+    problem = _examples.RANK_ONE
+    found = search(problem, 0, backend=backend)
+    rows = []
+    for index, row in enumerate(_rows(printed, _RANGES_AND_E), start=1):
+        # The units are the distance from the printed values to the exact solution for these sites.
+        units = (329, 67, 237) if index <= 2 else (305, 0, 51)
+        causes = {name: Cause(reason, count) for name, count in zip(_RANGES_AND_E, units, strict=False)}
+        if index > 2:
+            causes["rho2"] = Cause(misprint, 1867, row["rho2"].replace("2.2", "0.22"))
+        rows.append([str(index), *_row_for(row, found, problem, backend, causes)[1]])
+    return Table("Parallel sight lines", ["solution", *_RANGES_AND_E], rows, [_DEFAULT])
+
+
+def table5(backend: str) -> Table:
+    printed = """
+        2.3991972        2.5633570        2.8245448       0.05    10   7
+        2.3990000        2.5630000        2.8240000       0.05  none  10
+       -0.677952469654  -3.106437154553  -5.812102316078  40       7  12
+    """
+    unprinted = (
+        "Sight line 2 was never printed. It joins two points 3.6e-4 apart, so their rounding in 1993 turned "
+        "it by some 2e-11 radian, which moves this solution by this much."
+    )
+    causes = [
+        {"rho3": Cause("The exact value is 2.82454488..., so the printed one was cut, not rounded.", 1)},
+        {},
+        {"rho1": Cause(unprinted, 610), "rho2": Cause(unprinted, 5450), "rho3": Cause(unprinted, 11120)},
+    ]
+    problem = _examples.NEIGHBOURS
+    halley = search(problem, 0, backend=backend, geometric_mean=False)
+    modified = search(problem, 0, backend=backend, geometric_mean=False, process="modified-newton")
+    rows = []
+    for index, row in enumerate(_rows(printed, (*_RANGES_AND_E, "halley", "modified"))):
+        by_halley, by_modified = row.pop("halley"), row.pop("modified")
+        solution, cells = _row_for(row, modified, problem, backend, causes[index])
+        same = next((one for one in halley if math.dist(one.ranges[::2], _ends(row)) < 1e-5), None)
+        rows.append(
+            [str(index + 1), *cells, _iterations(by_halley, same), _iterations(by_modified, solution)]
+        )
+    note = (
+        "The iteration counts are from section 4.2. They come out only without the late geometric-mean "
+        "amendment of section 3.3, which is left out here. The ranges are from the modified process."
+    )
+    columns = ["solution", *_RANGES_AND_E, "N, Halley", "N, modified"]
+    return Table("Neighbouring solutions", columns, rows, [_DEFAULT, note])
+
+
+def _ends(row: Mapping[str, str]) -> tuple[float, float]:
+    return float(row["rho1"]), float(row["rho3"])
+
+
+def table7(backend: str) -> Table:
+    printed = """
+        0  0.1  0.00000000000   0.00000000000   0      SD
+        0  1.9  2.0000000000    2.0000000000    0      SR
+        0  0.6  0.56960576485   1.43039423515   0.617  UD
+        0  1.4  1.43039423515   0.56960576485   0.617  UR
+        1  1.4  1.43039423515   0.56960576485   0.617  UD
+        1  0.6  0.56960576485   1.43039423515   0.617  UR
+        1  1.3  1.309904240665  1.309904240665  0.690  SD
+        1  0.7  0.690095759335  0.690095759335  0.690  SR
+    """
+    problem = _examples.EXTREME
+    rows = []
+    for index, row in enumerate(_rows(printed, ("k", "starter", "rho1", "rho3", "e", "type")), start=1):
+        k, starter, kind = row.pop("k"), row.pop("starter"), row.pop("type")
+        solution = _from_starters(problem, int(k), (float(starter), 0), backend, interchange=True)
+        cells = compare(row, solution, problem, backend, interchange=True)
+        rows.append([str(index), k, *cells, word(kind, _family(solution)), f"{starter}, 0"])
+    notes = [
+        "Every row needs the interchange and given starters (rho1, rho2), as in the report. Each solution "
+        "is the member of a family that has rho2 = 0. S: symmetric, U: unsymmetric, D: direct, R: "
+        "retrograde.",
+        "The times are pi/2 and pi. Those of Table 6, in nine decimals, would move the tenth decimal.",
+    ]
+    return Table(
+        "The example of extreme severity",
+        ["solution", "k", "rho1", "rho3", "e", "type", "starters"],
+        rows,
+        notes,
+    )
+
+
+def _from_starters(
+    problem: Problem, k: int, starters: tuple[float, float], backend: str, interchange: bool = False
+) -> ClassicSolution | None:
+    found = search(problem, k, backend=backend, starters=starters, interchange=interchange, max_solutions=1)
+    return found[0] if found else None
+
+
+def _family(solution: ClassicSolution | None) -> str:
+    if solution is None:
+        return "none"
+    symmetric = np.isclose(solution.ranges[0], solution.ranges[2])
+    return ("S" if symmetric else "U") + ("D" if solution.elements.i < 90 else "R")
+
+
+def table9(backend: str) -> Table:
+    printed = """
+        0  -     1.8027756377   1.9999999978   0.999999999  1.000
+        1  1.8   1.8027756377   3.2004916441  14.683154273  1.000
+        0  1.4   1.3950850319   0.500000000    0.605502151  0.984
+        1  1.2   1.2038678317   0.500000000    0.605502151  0.979
+        1  0.3   0.2904162720   0.500000000    0.605502151  0.743
+        0  0.2   0.2253738553   0.500000000    0.605502151  0.481
+        0  0.05  0.0468631594  -0.7176281374   0.731442384  0.441
+        1  0.4   0.3982547067  -0.1703288931   0.559537113  0.739
+    """
+    fifth = Cause(
+        "Four iterations give every printed digit, but the miss before the fourth is 4e-10, so the listing's "
+        "test asks for a fifth. The report may have left that one uncounted.",
+        instead="5",
+    )
+    problem = _examples.RECTILINEAR
+    rows = []
+    for index, row in enumerate(_rows(printed, ("k", "starter", "rho2", "rho3", "a", "e")), start=1):
+        k, starter = int(row.pop("k")), row.pop("starter")
+        count: Cell | str = ""
+        if index == 1:
+            solution = next(iter(search(problem, k, backend=backend, max_solutions=1)), None)
+            count = _iterations("4", solution, fifth)
+        else:
+            solution = _from_starters(problem, k, (1.1, float(starter)), backend, interchange=True)
+        cells = compare({"rho1": "1.1180339887", **row}, solution, problem, backend, interchange=index > 1)
+        rows.append([str(index), *cells, count, "default" if index == 1 else f"1.1, {starter}"])
+    note = (
+        "Rows 2 to 8 use the interchange, as in the report, which does not say from where they started. "
+        "They are run here from given starters (rho1, rho2); the default ones reach only some."
+    )
+    return Table(
+        "The rectilinear orbit", ["solution", "rho1", "rho2", "rho3", "a", "e", "N", "starters"], rows, [note]
+    )
+
+
+def table11(backend: str) -> Table:
+    printed = """
+        0   -7833.0603681592   2228.5012290292   1257.6207462956  0.79
+        0  -12478.3464866953   2252.4162998993   1213.7982019823  0.77
+        1  -14142.9610065184  -2990.0836578326  -1830.0797713851  0.28
+        1   -3283.1722962962    834.0149392002   -361.0803280551  0.43
+        1   -3202.2860993118   3718.7361430846   3891.0612321812  0.47
+    """
+    # The printed rho1 of rows 1 and 2 are 1.7 and 3.4 units out. Rounding here adds up to 3 and 7.
+    causes = {
+        1: {"rho1": _rounded_in_1993(5)},
+        2: {"rho1": _rounded_in_1993(10), "rho2": _rounded_in_1993(1)},
+    }
+    problem = _examples.ESCOBAL_FIRST
+    found = [
+        *search(problem, backend=backend),
+        *search(problem, 1, backend=backend, starters=(-3200, 3900), max_solutions=1),
+    ]
+    note = (
+        "Row 5 needs given starters (-3200, 3900); the report too found it only in a later run. The rest "
+        "need none."
+    )
+    return Table(
+        "Escobal's first example",
+        ["solution", "k", *_RANGES_AND_E],
+        _with_k(printed, found, problem, backend, causes),
+        [note],
+    )
+
+
+def table13(backend: str) -> Table:
+    printed = """
+        0   7.508030354109   2.970622569286   3.290782845481  10.09
+        0   3.591011270710   1.883891729169   2.031800787010  1.45
+        0   1.100072662216   1.518998485736   1.578206979185  0.18
+        0   0.014616956287  -0.446474185383  -0.291261277917  0.45
+        1  -0.513529550563   1.194401144814   1.313589989963  0.27
+        1   2.480762217620  -0.843311721142  -0.970019178693  0.90
+        1   0.225016498047   0.439481228548   0.235086077861  0.13
+    """
+    stale = Cause(
+        "The report printed the middle range from before the last step: OBS3LS leaves exactly these digits "
+        "in CR.",
+        instead="2.970622569126",
+    )
+    causes = {
+        1: {"rho1": _rounded_in_1993(1), "rho2": stale, "rho3": _rounded_in_1993(1)},
+        5: {"rho1": _rounded_in_1993(1)},
+    }
+    problem = _examples.ESCOBAL_REVISED
+    rows = _with_k(printed, search(problem, backend=backend), problem, backend, causes)
+    return Table("Escobal's first example, revised", ["solution", "k", *_RANGES_AND_E], rows, [_DEFAULT])
+
+
+def _with_k(
+    printed: str,
+    found: Sequence[ClassicSolution],
+    problem: Problem,
+    backend: str,
+    causes: Mapping[int, Mapping[str, Cause]],
+) -> list[list[Cell | str]]:
+    rows = []
+    for index, row in enumerate(_rows(printed, ("k", *_RANGES_AND_E)), start=1):
+        k = row.pop("k")
+        solution, cells = _row_for(row, found, problem, backend, causes.get(index))
+        rows.append([str(index), word(k, str(solution.half_revolutions) if solution else "none"), *cells])
+    return rows
+
+
+def table15(backend: str) -> Table:
+    problem = _examples.ESCOBAL_SECOND
+    (row,) = _rows("2728.446508110  2404.741709  2061.116114538  0.197", _RANGES_AND_E)
+    cells = _row_for(
+        row, search(problem, 0, backend=backend), problem, backend, {"rho1": _rounded_in_1993(2)}
+    )[1]
+    return Table("Escobal's second example", _RANGES_AND_E, [cells], ["From the default starters."])
+
+
+TABLES = {
+    table.__name__: table
+    for table in (table2, table3, table4, table5, table7, table9, table11, table13, table15)
+}
