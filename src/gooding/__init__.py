@@ -27,7 +27,8 @@ _LAZY = {
     "_io.read.files": ["read"],
     "_io.result_json": ["load_results"],
     "_model.results": ["Orbit", "Residual", "Result", "ResultStatus"],
-    "_model.sightings": ["Observations", "Sighting"],
+    "_model.observations": ["Observations"],
+    "_model.sightings": ["Sighting"],
     "_ephemeris.exports": ["save_results"],
     "_ephemeris.prediction": ["Prediction", "predict"],
 }
@@ -47,8 +48,9 @@ if _typing.TYPE_CHECKING:
     from gooding._estimation.survey.determine import determine
     from gooding._io.read.files import read
     from gooding._io.result_json import load_results
+    from gooding._model.observations import Observations
     from gooding._model.results import Orbit, Residual, Result, ResultStatus
-    from gooding._model.sightings import Observations, Sighting
+    from gooding._model.sightings import Sighting
 else:
 
     def __getattr__(name: str) -> object:

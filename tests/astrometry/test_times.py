@@ -64,7 +64,7 @@ def test_times_before_1960_are_universal_time(year):
 def test_no_leap_second_is_invented_for_the_far_future():
     last = iers.last_orientation_mjd()
     assert iers.tai_minus_utc(last + 40_000) == iers.tai_minus_utc(last + 400) >= 37
-    assert iers.orientation(last + 40_000.5) == iers.orientation(last)
+    assert (iers.orientation(last + 40_000.5) == iers.orientation(last)).all()
 
 
 def test_orientation_is_that_of_the_iers():

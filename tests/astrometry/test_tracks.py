@@ -7,10 +7,11 @@ from numpy.polynomial.chebyshev import chebval
 from skyfield import earthlib, framelib, sgp4lib
 from skyfield.api import load, wgs84
 
-from gooding._astrometry import iers, light
+from gooding._astrometry import iers, light, rotation, timescales
 from gooding._astrometry import planets as ephemeris
 from gooding._astrometry.rotation import icrf_to_teme
-from gooding._astrometry.tracks import make_track
+from gooding._astrometry.tracks import make_track, make_tracks
+from gooding._model.observations import Columns
 from gooding._model.sightings import (
     EarthFixedSite,
     Frame,
@@ -249,3 +250,57 @@ def test_a_date_beyond_the_orientation_table_gets_a_warning():
 def test_low_elevations_get_a_warning_unless_refraction_is_settled():
     assert "--refracted" in track_of(frame=Frame.HORIZON, latitude_deg=5.0).warnings[0]
     assert not track_of(frame=Frame.HORIZON, latitude_deg=5.0, refracted=False).warnings
+
+
+def mixed_sightings(count):
+    """Every frame, time scale and kind of observer, from 1950 on, with some that cannot be placed."""
+    rng = np.random.default_rng(5)
+    sites = [SITE, ObservatoryCode("G96"), ObservatoryCode("500"), InertialPosition((7e3, 10.0, 0.0)), None]
+    return [
+        Sighting(
+            *("x", "a.obs", line),
+            Time(
+                int(rng.choice([33300, 37000, 40000, 53101, 60000]) + rng.integers(40)),
+                rng.uniform(0, 86400),
+                str(rng.choice(["UTC", "UT1", "TT", "TDB"])),
+            ),
+            *(rng.uniform(0, 360), rng.uniform(5, 85), rng.choice(list(Frame))),
+            observer=sites[rng.integers(len(sites))],
+            sigma_longitude_arcsec=rng.uniform(1, 2),
+            sigma_latitude_arcsec=rng.uniform(1, 2),
+            refracted=[None, True][rng.integers(2)],
+        )
+        for line in range(count)
+    ]
+
+
+def bits(track):
+    arrays = [track.sigmas_arcsec, track.correlations, track.steps_arcsec, track.zeniths]
+    arrays += [array for each in track.about.values() for array in (each.times, each.sites, each.sight_lines)]
+    return [array.tobytes() for array in arrays], track.sightings, track.unplaced, track.warnings
+
+
+def test_an_objects_bits_do_not_depend_on_its_batch():
+    sightings = mixed_sightings(300)
+    offsets = np.r_[0, 0:100, 100:301:20]
+    tracks = make_tracks(["x"] * (len(offsets) - 1), offsets, Columns.of(sightings))
+    assert 200 < len(tracks.times) < 300
+    for track, start, stop in zip(tracks, offsets[:-1], offsets[1:], strict=True):
+        assert bits(track) == bits(make_track("x", sightings[start:stop]))
+
+
+def test_the_zenith_is_the_normal_to_the_ellipsoid(moment):
+    low, high = (wgs84.latlon(-30.24, 289.26, height).at(moment).position.km for height in (0, 1000))
+    assert track_of().zeniths[0] == pytest.approx(high - low, abs=1e-7)
+    for observer in (ObservatoryCode("500"), InertialPosition((7e3, 0, 0)), EarthFixedSite((42e3, 0, 0))):
+        assert not track_of(observer=observer).zeniths.any()
+
+
+def test_the_interpolated_time_and_orientation_are_those_of_pyerfa():
+    days = np.random.default_rng(1).uniform(-13_000, 9000, 300)
+    assert (
+        np.abs(timescales._tdb_minus_tt_s(days)[:, 0] - erfa.dtdb(2451545.0, days, 0, 0, 0, 0)).max() < 2e-9
+    )
+    x, y, ut1 = rotation._pole_and_ut1(days)
+    expected = erfa.c2t00b(2451545.0, days, 2451545.0, ut1, x, y)
+    assert np.abs(rotation.icrf_to_earth_fixed(days) - expected).max() * 6.4e6 < 1e-3  # metres on the ground

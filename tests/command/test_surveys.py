@@ -47,7 +47,7 @@ class Fatal(str):
     """Text that ends the worker process in which it arrives. With a `marker` file, it does so once."""
 
     def __new__(cls, marker=None):
-        text = super().__new__(cls, "CCD")
+        text = super().__new__(cls, "fatal")
         text.marker = marker
         return text
 

@@ -9,7 +9,9 @@ from pathlib import Path
 import astropy_iers_data
 import erfa
 import numpy as np
+from numpy.typing import ArrayLike
 
+from gooding._astrometry.series import gathered
 from gooding._core.errors import GoodingError
 from gooding._core.vectors import Floats
 
@@ -20,14 +22,15 @@ MJD_ZERO = 2_400_000.5
 _DAYS_READ_AT_ONCE = 32
 
 
-def tai_minus_utc(mjd: int, day_fraction: float = 0.0) -> float:
+def tai_minus_utc(mjd: ArrayLike, day_fraction: ArrayLike = 0.0) -> Floats:
     """In seconds, from 1960 on. After the last known leap second it stays as it is."""
     days, offsets = _leap_seconds()
-    if mjd >= days[0]:
-        return offsets[bisect_right(days, mjd) - 1]
-    # Until 1972, UTC ran at a rate of its own.
-    year, month, day, _ = erfa.jd2cal(MJD_ZERO, mjd)
-    return float(erfa.dat(year, month, day, min(day_fraction, 1.0)))
+    seconds: Floats = offsets[np.searchsorted(days, mjd, "right") - 1]
+    early = np.less(mjd, days[0])
+    if early.any():  # Until 1972, UTC ran at a rate of its own.
+        year, month, day, *_ = erfa.ufunc.jd2cal(MJD_ZERO, mjd)
+        seconds = np.where(early, erfa.ufunc.dat(year, month, day, np.clip(day_fraction, 0, 1))[0], seconds)
+    return seconds
 
 
 def last_orientation_mjd() -> int:
@@ -35,16 +38,20 @@ def last_orientation_mjd() -> int:
     return max(_measured().last_mjd, _predicted().last_mjd)
 
 
-def orientation(mjd_utc: float) -> tuple[float, float, float]:
-    """The pole's x and y in arcseconds, and UT1 - TAI in seconds, from 1962 on.
+def orientation(mjd_utc: ArrayLike) -> Floats:
+    """(..., 3): the pole's x and y in arcseconds, and UT1 - TAI in seconds, from 1962 on.
 
     Beyond the tables, their last values hold.
     """
-    clipped = min(max(mjd_utc, FIRST_ORIENTATION_MJD), last_orientation_mjd())
-    batch, day = divmod(int(clipped), _DAYS_READ_AT_ONCE)
-    (x, y, lag), (next_x, next_y, next_lag) = _batch(batch)[day : day + 2].tolist()
-    part = clipped % 1
-    return x + part * (next_x - x), y + part * (next_y - y), lag + part * (next_lag - lag)
+    days, part = np.divmod(np.clip(np.ravel(mjd_utc), FIRST_ORIENTATION_MJD, last_orientation_mjd()), 1)
+    ends = gathered(_ends_of_day, days)
+    values: Floats = ends[:, 0] + part[:, None] * (ends[:, 1] - ends[:, 0])
+    return values.reshape(*np.shape(mjd_utc), 3)
+
+
+def _ends_of_day(mjd: int) -> Floats:
+    batch, day = divmod(mjd, _DAYS_READ_AT_ONCE)
+    return _batch(batch)[day : day + 2]
 
 
 class _DailyFile:
@@ -99,13 +106,14 @@ def _batch(index: int) -> Floats:
     days = wanted.clip(FIRST_ORIENTATION_MJD, last_orientation_mjd()).tolist()
     measured = bisect_right(days, _measured().last_mjd)
     rows = np.array(_measured().read(days[:measured]) + _predicted().read(days[measured:]))
-    rows[:, 2] -= [tai_minus_utc(day) for day in days]
+    rows[:, 2] -= tai_minus_utc(days)
     return rows
 
 
 @functools.cache
-def _leap_seconds() -> tuple[list[int], list[float]]:
+def _leap_seconds() -> tuple[Floats, Floats]:
     """The days, from 1972, on which TAI - UTC took a new value, and the values. Newer than pyerfa's own."""
     text = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text(encoding="latin-1")
     rows = re.findall(r"^ *(\d+)\.0 .* (\d+) *$", text, re.MULTILINE)
-    return [int(day) for day, _ in rows], [float(offset) for _, offset in rows]
+    days, offsets = np.array(rows, float).T.copy()
+    return days, offsets

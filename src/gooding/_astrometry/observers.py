@@ -3,7 +3,6 @@
 import functools
 import json
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import erfa
@@ -11,11 +10,13 @@ import numpy as np
 
 from gooding._astrometry.centres import EARTH
 from gooding._astrometry.rotation import EARTH_SPIN_RAD_S, icrf_to_earth_fixed
-from gooding._core.vectors import Floats
+from gooding._core.vectors import Floats, Mask
+from gooding._model.coded import Coded
 from gooding._model.sightings import GeodeticSite, InertialPosition, ObservatoryCode, Observer
 
 _WGS84 = 1  # as pyerfa numbers its ellipsoids
 _MIN_GROUND_RADIUS_KM = 6300
+_MAX_GROUND_HEIGHT_M = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,14 @@ class Places:
     positions_km: Floats
     velocities_km_s: Floats
     """Zero for an observer in space, of whom a file gives the position alone."""
+    zeniths: Floats
+    """The unit normal to the ellipsoid. Zero at the Earth's centre and in space."""
     to_earth_fixed: Floats
+
+    def __getitem__(self, rows: Mask) -> "Places":
+        return Places(
+            self.positions_km[rows], self.velocities_km_s[rows], self.zeniths[rows], self.to_earth_fixed[rows]
+        )
 
     def horizons(self) -> tuple[Floats, Floats]:
         """Matrices from ICRF axes to north, east and up, and the heights in metres."""
@@ -35,17 +43,19 @@ class Places:
         return up_east_north[:, ::-1], height_m
 
 
-def place(observers: Sequence[Observer], times: Floats) -> Places:
+def place(observers: Coded[Observer], times: Floats) -> Places:
     """Observers in whom `fault_of` finds none, each at its time in days of TDB from J2000."""
-    given = np.array([_position_km(observer) for observer in observers]).reshape(-1, 3)
-    in_space = np.array([isinstance(observer, InertialPosition) for observer in observers]).reshape(-1, 1)
-    turn = icrf_to_earth_fixed(times)
-    spin = given[:, [1, 0, 2]] * [-EARTH_SPIN_RAD_S, EARTH_SPIN_RAD_S, 0]
-    return Places(
-        np.where(in_space, given, erfa.ufunc.trxp(turn, given)),
-        np.where(in_space, 0.0, erfa.ufunc.trxp(turn, spin)),
-        turn,
-    )
+    observers = observers.compact()
+    given = np.array([_position_km(observer) for observer in observers.table], float).reshape(-1, 3)
+    fixed = np.array([not isinstance(observer, InertialPosition) for observer in observers.table], bool)
+    longitude, latitude, height_m, _ = erfa.ufunc.gc2gd(_WGS84, 1000 * given)
+    on_ground = fixed & (erfa.ufunc.pm(given) > _MIN_GROUND_RADIUS_KM) & (height_m <= _MAX_GROUND_HEIGHT_M)
+    up = np.where(on_ground[:, None], erfa.ufunc.s2c(longitude, latitude), 0.0)
+    spin = np.where(fixed[:, None], given[:, [1, 0, 2]] * [-EARTH_SPIN_RAD_S, EARTH_SPIN_RAD_S, 0], 0.0)
+    distinct, instants = np.unique(times, return_inverse=True)
+    turn, sites = icrf_to_earth_fixed(distinct)[instants], observers.codes
+    positions, velocities, zeniths = (erfa.ufunc.trxp(turn, each[sites]) for each in (given, spin, up))
+    return Places(np.where(fixed[sites, None], positions, given[sites]), velocities, zeniths, turn)
 
 
 def fault_of(observer: Observer) -> str | None:

@@ -1,7 +1,6 @@
 """The planets, the Moon and the Earth's axis, as Chebyshev series through pyerfa's values.
 
-pyerfa's Earth is too slow to call at each step or sighting. The series lie on a fixed grid of dates, so
-that a value never depends on what else was asked for. Each is made when first needed, and kept.
+pyerfa's Earth is too slow to call at each step or sighting.
 """
 
 import functools
@@ -10,6 +9,7 @@ from pathlib import Path
 import erfa
 import numpy as np
 
+from gooding._astrometry.series import DEGREES, NODES, TERMS, TO_SERIES, chebyshev, gathered
 from gooding._astrometry.timescales import rough_delta_t
 from gooding._core.constants import AU_KM, J2000_JD
 from gooding._core.vectors import Floats
@@ -18,7 +18,6 @@ from gooding._core.vectors import Floats
 # the Earth from the Sun, the Moon from the Earth, and the seven other planets from the Sun, all in au;
 # then the x and y of the Earth's axis, with TT - UT1 in seconds.
 SEGMENT_DAYS = 16
-_TERMS = 14
 _EARTH, _MOON, _MERCURY, _JUPITER = 0, 1, 2, 5
 _OTHER_PLANETS = np.array([1, 2, 4, 5, 6, 7, 8], dtype=np.intc)
 
@@ -26,18 +25,10 @@ _SEGMENTS_A_BLOCK = 4
 _MOON_SHARE = 1 / 82.30056822  # of the mass of the Earth and Moon together
 
 
-def _chebyshev(places: Floats) -> Floats:
-    """The polynomials (..., terms) at places from -1 to 1. numpy.polynomial would slow the start-up."""
-    return np.cos(np.arccos(places)[..., None] * _DEGREES)
-
-
-_DEGREES = np.arange(_TERMS)
-_NODES = -np.cos(np.pi * _DEGREES / (_TERMS - 1))  # With nodes at both ends, neighbouring series meet.
-_TO_SERIES = np.linalg.inv(_chebyshev(_NODES))
-_SEGMENT_NODES = np.arange(_SEGMENTS_A_BLOCK)[:, None] + (_NODES + 1) / 2
-_BLOCK_TO_SEGMENT_NODES = _chebyshev(2 * _SEGMENT_NODES / _SEGMENTS_A_BLOCK - 1) @ _TO_SERIES
+_SEGMENT_NODES = np.arange(_SEGMENTS_A_BLOCK)[:, None] + (NODES + 1) / 2
+_BLOCK_TO_SEGMENT_NODES = chebyshev(2 * _SEGMENT_NODES / _SEGMENTS_A_BLOCK - 1) @ TO_SERIES
 # The derivative of polynomial n is 2 n times the sum of n - 1, n - 3 and so on, with half of polynomial 0.
-_TO_DERIVATIVE = np.triu((_DEGREES - _DEGREES[:, None]) % 2) * (2 * _DEGREES) * (2 / SEGMENT_DAYS)
+_TO_DERIVATIVE = np.triu((DEGREES - DEGREES[:, None]) % 2) * (2 * DEGREES) * (2 / SEGMENT_DAYS)
 _TO_DERIVATIVE[0] /= 2
 
 
@@ -59,11 +50,13 @@ def moon_state(times: Floats) -> Floats:
 
 
 def _state(body: int, times: Floats) -> Floats:
+    def of_segment(index: int) -> Floats:
+        block, segment = divmod(index, _SEGMENTS_A_BLOCK)
+        return _block(block)[segment, :, 3 * body : 3 * body + 3]
+
     segments, days = np.divmod(times, SEGMENT_DAYS)
-    places = (divmod(int(segment), _SEGMENTS_A_BLOCK) for segment in segments.tolist())
-    series = np.array([_block(block)[segment, :, 3 * body : 3 * body + 3] for block, segment in places])
-    series = series.reshape(-1, _TERMS, 3)
-    terms = _chebyshev(days[:, None] * (2 / SEGMENT_DAYS) - 1)
+    series = np.ascontiguousarray(gathered(of_segment, segments))
+    terms = chebyshev(days[:, None] * (2 / SEGMENT_DAYS) - 1)
     return np.hstack([(terms @ series)[:, 0], (terms @ _TO_DERIVATIVE @ series)[:, 0]])
 
 
@@ -76,13 +69,13 @@ def _joined_blocks(first: int, last: int) -> Floats:
 def _block(index: int) -> Floats:
     """The Moon and Mercury need the nodes of each segment. The rest is slow enough for the block's."""
     start = index * _SEGMENTS_A_BLOCK * SEGMENT_DAYS
-    slow = _slow_vectors(start + (_NODES + 1) / 2 * _SEGMENTS_A_BLOCK * SEGMENT_DAYS)
-    vectors = (_BLOCK_TO_SEGMENT_NODES @ slow.reshape(_TERMS, -1)).reshape(_SEGMENTS_A_BLOCK, _TERMS, -1, 3)
+    slow = _slow_vectors(start + (NODES + 1) / 2 * _SEGMENTS_A_BLOCK * SEGMENT_DAYS)
+    vectors = (_BLOCK_TO_SEGMENT_NODES @ slow.reshape(TERMS, -1)).reshape(_SEGMENTS_A_BLOCK, TERMS, -1, 3)
     days = start + _SEGMENT_NODES * SEGMENT_DAYS
     vectors[:, :, _MOON] = erfa.ufunc.moon98(J2000_JD, days)["p"]
     vectors[:, :, _MERCURY] = erfa.ufunc.plan94(J2000_JD, days, 1)[0]["p"]
     vectors[:, :, _EARTH] -= _MOON_SHARE * vectors[:, :, _MOON]
-    series: Floats = _TO_SERIES @ vectors.reshape(_SEGMENTS_A_BLOCK, _TERMS, -1)
+    series: Floats = TO_SERIES @ vectors.reshape(_SEGMENTS_A_BLOCK, TERMS, -1)
     return series
 
 

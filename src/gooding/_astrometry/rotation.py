@@ -5,18 +5,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gooding._astrometry import iers
+from gooding._astrometry.series import interpolated
 from gooding._astrometry.timescales import J2000_MJD, date_of, pole_and_delta_t, tt_days
 from gooding._core.constants import ARCSEC, DAY_S, J2000_JD
-from gooding._core.vectors import Floats
+from gooding._core.vectors import Floats, Mask
 
 EARTH_SPIN_RAD_S = 7.292115146706979e-5
+
+# IAU 2000B is good to a milliarcsecond, or 3 cm on the ground. The series add under a millimetre.
+_to_intermediate = interpolated(lambda days: erfa.ufunc.c2i00b(J2000_JD, days), 16)
 
 
 def icrf_to_earth_fixed(times: Floats) -> Floats:
     """Matrices (n, 3, 3) from ICRF axes to the ITRF's, at times in days of TDB from J2000."""
     x, y, ut1 = _pole_and_ut1(times)
-    # IAU 2000B is good to a milliarcsecond, or 3 cm on the ground, at a tenth of the full model's cost.
-    matrices: Floats = erfa.ufunc.c2t00b(J2000_JD, times, J2000_JD, ut1, x, y)
+    spin, wobble = erfa.ufunc.era00(J2000_JD, ut1), erfa.ufunc.pom00(x, y, 0.0)
+    matrices: Floats = erfa.ufunc.c2tcio(_to_intermediate(times).reshape(-1, 3, 3), spin, wobble)
     return matrices
 
 
@@ -29,11 +33,16 @@ def icrf_to_teme(times: ArrayLike) -> Floats:
     return matrices
 
 
+def beyond_table(times: Floats) -> Mask:
+    """Which times lie beyond the table of the Earth's orientation."""
+    return times + J2000_MJD >= iers.last_orientation_mjd() + 1
+
+
 def orientation_warning(times: Floats) -> str | None:
-    """What to tell the user if any of these times lies beyond the table of the Earth's orientation."""
-    last = iers.last_orientation_mjd()
-    if not len(times) or times.max() + J2000_MJD < last + 1:
+    """What to tell the user if any of these times does."""
+    if not beyond_table(times).any():
         return None
+    last = iers.last_orientation_mjd()
     return (
         f"the Earth's orientation is known only up to {date_of(last)}: after that, a site may be some 400 m "
         "off and a leap second may be missed, which matters for satellites; update astropy-iers-data"
@@ -43,5 +52,5 @@ def orientation_warning(times: Floats) -> str | None:
 def _pole_and_ut1(times: Floats) -> tuple[Floats, Floats, Floats]:
     """The pole's x and y in radians, and UT1 in days from J2000."""
     tt = tt_days(times)
-    x, y, delta_t = np.array([pole_and_delta_t(day) for day in tt.tolist()]).reshape(-1, 3).T
+    x, y, delta_t = pole_and_delta_t(tt)
     return x * ARCSEC, y * ARCSEC, tt - delta_t / DAY_S

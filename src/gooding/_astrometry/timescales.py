@@ -1,17 +1,20 @@
 """From clock readings to days of TDB from J2000, and back."""
 
 import datetime
-import math
 from collections.abc import Sequence
 
 import erfa
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from gooding._astrometry import iers
+from gooding._astrometry.series import interpolated
 from gooding._core.constants import DAY_S, J2000_JD
-from gooding._core.vectors import Floats
-from gooding._model.sightings import Time
+from gooding._core.vectors import Floats, Mask
+from gooding._model.coded import Coded
+from gooding._model.sightings import Time, TimeScale
+
+Days = NDArray[np.int64]
 
 J2000_MJD = J2000_JD - iers.MJD_ZERO
 FIRST_YEAR, LAST_YEAR = 1500, 2499
@@ -45,11 +48,20 @@ def date_of(mjd: int) -> datetime.date:
 FIRST_MJD, LAST_MJD = mjd_of(datetime.date(FIRST_YEAR, 1, 1)), mjd_of(datetime.date(LAST_YEAR, 12, 31))
 
 
+def usable(mjd: Days, seconds: Floats, scales: Coded[TimeScale]) -> Mask:
+    """Which readings lie within the accepted years, and within their days."""
+    within = (mjd >= FIRST_MJD) & (mjd <= LAST_MJD) & (seconds >= 0)
+    late = within & (seconds > DAY_S)
+    if late.any():
+        within[late] = scales[late].equals("UTC") & (seconds[late] < _utc_day_s(mjd[late]))
+    return within
+
+
 def fault_of(time: Time) -> str | None:
     """Why a reading cannot be used, if it cannot."""
     if not FIRST_MJD <= time.mjd <= LAST_MJD:
         return f"the date is not within the years {FIRST_YEAR} to {LAST_YEAR}"
-    if 0 <= time.seconds <= DAY_S or (time.scale == "UTC" and 0 <= time.seconds < _utc_day_s(time.mjd)):
+    if 0 <= time.seconds <= DAY_S or usable(*_as_columns([time]))[0]:
         return None
     return f"the time is not within the day: {date_of(time.mjd)} has no leap second in {time.scale}"
 
@@ -61,9 +73,18 @@ def tdb_days(time: Time) -> float:
 
 def all_tdb_days(times: Sequence[Time]) -> Floats:
     """Readings in days of TDB from J2000."""
-    days = np.array([time.mjd - J2000_MJD + (time.seconds + _to_tt_s(time)) / DAY_S for time in times])
-    terrestrial = np.array([time.scale != "TDB" for time in times])
-    return np.where(terrestrial, days + _tdb_minus_tt_days(days), days)
+    return tdb_days_of_columns(*_as_columns(times))
+
+
+def tdb_days_of_columns(mjd: Days, seconds: Floats, scales: Coded[TimeScale]) -> Floats:
+    """Likewise, from a column for each field of `Time`."""
+    days = np.empty(len(mjd))
+    scales = scales.compact()
+    for code, scale in enumerate(scales.table):
+        rows = scales.codes == code
+        own = mjd[rows] - J2000_MJD + (seconds[rows] + _to_tt_s(mjd[rows], seconds[rows], scale)) / DAY_S
+        days[rows] = own if scale == "TDB" else own + _tdb_minus_tt_days(own)
+    return days
 
 
 def tt_days(days: ArrayLike) -> Floats:
@@ -73,28 +94,39 @@ def tt_days(days: ArrayLike) -> Floats:
 
 def utc_time(days: float, decimals: int = 9) -> Time:
     """The UTC reading (before 1960, UT) at a time in days of TDB from J2000, with the seconds rounded."""
-    tt = float(tt_days(days))
-    # The clocks differ by minutes, so the date is that of half a day earlier, or the next.
-    first = math.floor(tt + J2000_MJD - 0.5)
-    for mjd in (first, first + 1):
-        seconds = tt_seconds = (tt - (mjd - J2000_MJD)) * DAY_S
-        for _ in range(2):
-            seconds = tt_seconds - _to_tt_s(Time(mjd, seconds))
-        seconds = round(seconds, decimals)
-        if seconds < _utc_day_s(mjd):
-            break
-    return Time(mjd, max(0.0, seconds))
+    mjd, seconds = _utc_readings(np.array([days]), decimals)
+    return Time(int(mjd[0]), float(seconds[0]))
 
 
 def utc_text(days: float, decimals: int = 3) -> str:
     """A time in days of TDB from J2000 as UTC in ISO 8601, with no zone letter."""
-    time = utc_time(days, decimals)
-    mjd, seconds = time.mjd, time.seconds
-    minutes = min(int(seconds // 60), 1439)
-    width = decimals + 3 if decimals else 2
-    return (
-        f"{date_of(mjd)}T{minutes // 60:02}:{minutes % 60:02}:{seconds - 60 * minutes:0{width}.{decimals}f}"
-    )
+    return utc_texts([days], decimals)[0]
+
+
+def utc_texts(days: ArrayLike, decimals: int = 3) -> list[str]:
+    """Likewise for many times, at a small part of the cost of each alone."""
+    mjd, seconds = _utc_readings(np.asarray(days, dtype=float), decimals)
+    minutes = np.minimum(seconds // 60, 1439).astype(np.int64)
+    starts = np.datetime_as_string(np.datetime64(date_of(0), "m") + (1440 * mjd + minutes)).tolist()
+    form = f"%s:%0{decimals + 3 if decimals else 2}.{decimals}f"
+    return [form % pair for pair in zip(starts, (seconds - 60 * minutes).tolist(), strict=True)]
+
+
+def _as_columns(times: Sequence[Time]) -> tuple[Days, Floats, Coded[TimeScale]]:
+    mjd, seconds = np.array([time.mjd for time in times]), np.array([time.seconds for time in times], float)
+    return mjd, seconds, Coded.of(time.scale for time in times)
+
+
+def _utc_readings(days: Floats, decimals: int) -> tuple[Days, Floats]:
+    tt = tt_days(days)
+    # The clocks differ by minutes, so the date is that of half a day earlier, or the next.
+    mjd = np.floor(tt + J2000_MJD - 0.5).astype(np.int64) + np.array([[0], [1]])
+    seconds = tt_seconds = (tt - (mjd - J2000_MJD)) * DAY_S
+    for _ in range(2):
+        seconds = tt_seconds - _to_tt_s(mjd, seconds, "UTC")
+    seconds = np.round(seconds, decimals)
+    first = seconds[0] < _utc_day_s(mjd[0])
+    return np.where(first, *mjd), np.maximum(np.where(first, *seconds), 0.0) + 0.0  # never minus zero
 
 
 def rough_delta_t(days: ArrayLike) -> Floats:
@@ -102,34 +134,39 @@ def rough_delta_t(days: ArrayLike) -> Floats:
     return np.asarray(np.interp(2000 + np.asarray(days) / 365.25, _DELTA_T_YEARS, _DELTA_T_S))
 
 
-def pole_and_delta_t(tt: float) -> tuple[float, float, float]:
-    """The pole's x and y in arcseconds and TT - UT1 in seconds, at a time in days of TT from J2000."""
+def pole_and_delta_t(tt: Floats) -> tuple[Floats, Floats, Floats]:
+    """The pole's x and y in arcseconds and TT - UT1 in seconds, at times (n,) in days of TT from J2000."""
     mjd = tt + J2000_MJD
-    if mjd >= iers.FIRST_ORIENTATION_MJD:
-        # The minute between TT and UTC changes these values by a microsecond.
-        x, y, ut1_minus_tai = iers.orientation(mjd)
-        return x, y, _TT_MINUS_TAI_S - ut1_minus_tai
-    return 0.0, 0.0, _to_tt_s(Time(math.floor(mjd), mjd % 1 * DAY_S))
+    # The minute between TT and UTC changes these values by a microsecond.
+    x, y, ut1_minus_tai = iers.orientation(mjd).T
+    delta_t = _TT_MINUS_TAI_S - ut1_minus_tai
+    early = mjd < iers.FIRST_ORIENTATION_MJD
+    if early.any():
+        days, part = np.divmod(mjd[early], 1)
+        x[early], y[early], delta_t[early] = 0.0, 0.0, _to_tt_s(days.astype(np.int64), part * DAY_S, "UTC")
+    return x, y, delta_t
 
 
-def _to_tt_s(time: Time) -> float:
-    """What takes a reading to TT. One in TDB is left as it is."""
-    if time.scale not in ("UTC", "UT1"):
-        return _TT_MINUS_SCALE_S.get(time.scale, 0.0)
-    days = time.mjd - J2000_MJD + time.seconds / DAY_S
-    if time.mjd < iers.FIRST_UTC_MJD:
-        return float(rough_delta_t(days))
-    if time.scale == "UT1" and time.mjd >= iers.FIRST_ORIENTATION_MJD:
-        return pole_and_delta_t(days)[2]
-    return _TT_MINUS_TAI_S + iers.tai_minus_utc(time.mjd, max(time.seconds, 0.0) / DAY_S)
+def _to_tt_s(mjd: Days, seconds: Floats, scale: TimeScale) -> Floats:
+    """What takes readings to TT. Those in TDB are left as they are."""
+    if scale not in ("UTC", "UT1"):
+        return np.full(mjd.shape, _TT_MINUS_SCALE_S.get(scale, 0.0))
+    days = mjd - J2000_MJD + seconds / DAY_S
+    offsets = _TT_MINUS_TAI_S + iers.tai_minus_utc(mjd, seconds / DAY_S)
+    if scale == "UT1":
+        offsets = np.where(mjd >= iers.FIRST_ORIENTATION_MJD, pole_and_delta_t(days)[2], offsets)
+    early = mjd < iers.FIRST_UTC_MJD
+    return np.where(early, rough_delta_t(days), offsets) if early.any() else offsets
 
 
-def _utc_day_s(mjd: int) -> float:
-    if mjd < iers.FIRST_UTC_MJD:
-        return DAY_S
-    return DAY_S + round(iers.tai_minus_utc(mjd + 1) - iers.tai_minus_utc(mjd, 1.0), 6)
+def _utc_day_s(mjd: Days) -> Floats:
+    leap = np.round(iers.tai_minus_utc(mjd + 1) - iers.tai_minus_utc(mjd, 1.0), 6)
+    return DAY_S + np.where(mjd < iers.FIRST_UTC_MJD, 0.0, leap)
+
+
+# Within 2 nanoseconds of pyerfa's series.
+_tdb_minus_tt_s = interpolated(lambda days: erfa.ufunc.dtdb(J2000_JD, days, 0.0, 0.0, 0.0, 0.0), 32)
 
 
 def _tdb_minus_tt_days(days: ArrayLike) -> Floats:
-    seconds: Floats = erfa.ufunc.dtdb(J2000_JD, days, 0.0, 0.0, 0.0, 0.0)
-    return seconds / DAY_S
+    return _tdb_minus_tt_s(days).reshape(np.shape(days)) / DAY_S

@@ -1,8 +1,6 @@
-"""From one object's sightings to its track."""
+"""From objects' sightings to their tracks. No row's values depend on what other rows there are."""
 
-import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 import erfa
@@ -11,11 +9,13 @@ import numpy as np
 from gooding._astrometry import frames, light, observers, timescales
 from gooding._astrometry.observers import Places
 from gooding._astrometry.planets import earth_state
-from gooding._astrometry.rotation import orientation_warning
+from gooding._astrometry.rotation import beyond_table, orientation_warning
 from gooding._core.constants import AU_KM, DAY_S
-from gooding._core.vectors import Floats
-from gooding._model.sightings import Centre, Frame, InertialPosition, Observer, Sighting
-from gooding._model.track import Geometry, Track
+from gooding._core.vectors import Floats, Mask, Rows
+from gooding._model.coded import Coded
+from gooding._model.observations import Columns
+from gooding._model.sightings import Centre, Frame, Observer, Sighting
+from gooding._model.track import Geometry, Track, Tracks
 
 # Angles in these frames come from a mount's circles, not from the stars around the object.
 _APPARENT_FRAMES = (Frame.TRUE_OF_DATE, Frame.EARTH_FIXED, Frame.HORIZON)
@@ -23,103 +23,155 @@ _LOW_ELEVATION_DEG = 15
 
 
 def make_track(
-    name: str, sightings: Sequence[Sighting], *, aberrated: bool | None = None, refracted: bool | None = None
+    name: str, sightings: Iterable[Sighting], *, aberrated: bool | None = None, refracted: bool | None = None
 ) -> Track:
+    """`make_tracks` for one object."""
+    columns = sightings if isinstance(sightings, Columns) else Columns.of(sightings)
+    return make_tracks(
+        [name], np.array([0, len(columns)]), columns, aberrated=aberrated, refracted=refracted
+    )[0]
+
+
+def make_tracks(
+    names: Sequence[str],
+    offsets: Rows,
+    columns: Columns,
+    left_out: Coded[str | None] | None = None,
+    *,
+    aberrated: bool | None = None,
+    refracted: bool | None = None,
+) -> Tracks:
     """Place sightings in time and space. Those that cannot be placed are set aside with a warning.
+
+    Object i has the rows of `columns` and `left_out` from `offsets[i]` up to `offsets[i + 1]`, in any order.
 
     `aberrated` and `refracted` say whether all the angles hold annual aberration and refraction. With
     None each sighting's own statement counts. Where it makes none, angles on a mean equator are taken as
     astrometric, the others as aberrated, and none as refracted.
     """
-    usable, unplaced, warnings = _sort_out(sightings)
-    times = timescales.all_tdb_days([sighting.time for sighting in usable])
-    order = np.argsort(times, kind="stable")
-    rows, times = tuple(usable[row] for row in order.tolist()), times[order]
-    places = observers.place([cast("Observer", row.observer) for row in rows], times)
+    owners = np.repeat(np.arange(len(names)), np.diff(offsets))
+    usable = _can_be_placed(columns)
+    unplaced, warnings = _set_aside(columns[~usable], owners[~usable], len(names))
+    centres = _implied_centres(columns.centre, owners, len(names))
+
+    order = np.flatnonzero(usable)
+    times = timescales.tdb_days_of_columns(columns.mjd[order], columns.seconds[order], columns.scale[order])
+    by_time = np.lexsort((times, owners[order]))
+    order, times = order[by_time], times[by_time]
+    rows, owners = columns[order], owners[order]
+    offsets = np.searchsorted(owners, np.arange(len(names) + 1))
+
+    places = observers.place(cast("Coded[Observer]", rows.observer), times)
     directions, sigmas, correlations = _on_icrf_axes(rows, times, places)
-    through_air = [_choice(refracted, row.refracted, False) and _has_horizon(row) for row in rows]
-    if any(through_air):
-        directions[through_air] = light.remove_refraction(directions, places)[through_air]
-    apparent = [_choice(aberrated, row.aberrated, row.frame in _APPARENT_FRAMES) for row in rows]
-    on_ground = [not isinstance(row.observer, InertialPosition) for row in rows]
-    doubts = [orientation_warning(times[on_ground]), _refraction_warning(rows) if refracted is None else None]
-    centres = {row.centre for row in sightings} - {None}
-    return Track(
-        name=name,
-        sightings=rows,
+    through_air = _choice(refracted, rows.refracted, False)
+    if through_air.any():
+        through_air &= rows.observer.where(_has_horizon)
+        directions[through_air] = light.remove_refraction(directions[through_air], places[through_air])
+    apparent = _choice(aberrated, rows.aberrated, rows.frame.where(_APPARENT_FRAMES.__contains__))
+
+    late = beyond_table(times) & ~rows.inertial
+    warning = orientation_warning(times[late]) or ""
+    for owner in set(owners[late].tolist()):
+        warnings[owner] += (warning,)
+    if refracted is None:
+        low = rows.horizontal & rows.refracted.equals(None) & (rows.latitude_deg < _LOW_ELEVATION_DEG)
+        for owner in set(owners[low].tolist()):
+            own = slice(offsets[owner], offsets[owner + 1])
+            warnings[owner] += (_refraction_warning(rows.latitude_deg[own][low[own]].min()),)
+    cosines = np.cos(np.radians(rows.latitude_deg))
+    return Tracks(
+        columns=rows,
         about=_geometries(rows, times, places, directions, apparent),
         sigmas_arcsec=sigmas,
         correlations=correlations,
-        steps_arcsec=_steps(rows),
-        centre=centres.pop() if len(centres) == 1 else None,
-        unplaced=tuple(unplaced),
-        warnings=(*warnings, *filter(None, doubts)),
+        steps_arcsec=np.column_stack([rows.step_longitude_arcsec * cosines, rows.step_latitude_arcsec]),
+        zeniths=places.zeniths,
+        left_out=Coded.filled(None, len(rows)) if left_out is None else left_out[order],
+        offsets=offsets,
+        names=names,
+        centres=centres,
+        unplaced=unplaced,
+        warnings=warnings,
     )
 
 
-def _sort_out(sightings: Sequence[Sighting]) -> tuple[list[Sighting], list[Sighting], list[str]]:
-    """The sightings that can be placed, the others, and a warning for each cause."""
-    by_fault: defaultdict[str | None, list[Sighting]] = defaultdict(list)
-    for sighting in sightings:
-        by_fault[_fault_of(sighting)].append(sighting)
-    usable = by_fault.pop(None, [])
-    warnings = []
-    for fault, (first, *others) in by_fault.items():
-        count = f"{len(others) + 1} sightings are" if others else "1 sighting is"
-        place = f"{first.file}:{first.line}" + (" and others" if others else "")
-        warnings.append(f"{count} set aside ({place}): {fault}")
-    return usable, [sighting for group in by_fault.values() for sighting in group], warnings
+def _can_be_placed(columns: Columns) -> Mask:
+    usable = columns.observer.where(lambda observer: observer and not observers.fault_of(observer))
+    horizontal = usable & columns.horizontal
+    usable[horizontal] = columns.observer[horizontal].where(_has_horizon)
+    usable &= np.isfinite(columns.longitude_deg) & (np.abs(columns.latitude_deg) <= 90)
+    return usable & timescales.usable(columns.mjd, columns.seconds, columns.scale)
 
 
-def _fault_of(sighting: Sighting) -> str | None:
+def _fault_of(sighting: Sighting) -> str:
+    """Why a sighting cannot be placed."""
     if sighting.observer is None:
         site = f"site {sighting.station!r} is unknown" if sighting.station else "no site is given"
         return f"{site}; give its position with --site or --sites"
     if fault := observers.fault_of(sighting.observer):
         return fault
-    if sighting.frame is Frame.HORIZON and not _has_horizon(sighting):
+    if sighting.frame is Frame.HORIZON and not _has_horizon(sighting.observer):
         return "azimuth and elevation have no meaning at the Earth's centre"
-    if not (math.isfinite(sighting.longitude_deg) and abs(sighting.latitude_deg) <= 90):
-        return "the angles are not those of a direction"
-    return timescales.fault_of(sighting.time)
+    return timescales.fault_of(sighting.time) or "the angles are not those of a direction"
 
 
-def _has_horizon(sighting: Sighting) -> bool:
-    return sighting.observer is not None and observers.has_horizon(sighting.observer)
+def _set_aside(
+    columns: Columns, owners: Rows, count: int
+) -> tuple[list[tuple[Sighting, ...]], list[tuple[str, ...]]]:
+    """Each object's share of sightings that cannot be placed, and a warning for each cause."""
+    groups: dict[tuple[int, str], list[Sighting]] = {}
+    for owner, sighting in zip(owners.tolist(), columns, strict=True):
+        groups.setdefault((owner, _fault_of(sighting)), []).append(sighting)
+    unplaced: list[tuple[Sighting, ...]] = [()] * count
+    warnings: list[tuple[str, ...]] = [()] * count
+    for (owner, fault), (first, *others) in groups.items():
+        number = f"{len(others) + 1} sightings are" if others else "1 sighting is"
+        place = f"{first.file}:{first.line}" + (" and others" if others else "")
+        unplaced[owner] += (first, *others)
+        warnings[owner] += (f"{number} set aside ({place}): {fault}",)
+    return unplaced, warnings
 
 
-def _choice(option: bool | None, stated: bool | None, default: bool) -> bool:
+def _implied_centres(stated: Coded[Centre | None], owners: Rows, count: int) -> list[Centre | None]:
+    """For each object, the centre that its sightings state, if they state only one."""
+    sun, earth = (np.bincount(owners[stated.equals(each)], minlength=count) > 0 for each in ("sun", "earth"))
+    choices: tuple[Centre | None, ...] = (None, "sun", "earth", None)
+    return [choices[index] for index in (sun + 2 * earth).tolist()]
+
+
+def _has_horizon(observer: Observer | None) -> bool:
+    return observer is not None and observers.has_horizon(observer)
+
+
+def _choice(option: bool | None, stated: Coded[bool | None], default: Mask | bool) -> Mask:
     if option is not None:
-        return option
-    return default if stated is None else stated
+        return np.full(len(stated), option, bool)
+    return np.where(stated.equals(None), default, stated.where(bool))
 
 
-def _refraction_warning(rows: Sequence[Sighting]) -> str | None:
-    unstated = (row.latitude_deg for row in rows if row.frame is Frame.HORIZON and row.refracted is None)
-    lowest = min(unstated, default=90)
-    if lowest >= _LOW_ELEVATION_DEG:
-        return None
-    degrees = float(light.refraction_deg(np.array(lowest), np.array(0.0)))
+def _refraction_warning(lowest_deg: float) -> str:
+    degrees = float(light.refraction_deg(np.array(lowest_deg), np.array(0.0)))
     return (
-        f"elevations down to {lowest:.1f} degrees are taken as free of refraction, which would be "
+        f"elevations down to {lowest_deg:.1f} degrees are taken as free of refraction, which would be "
         f"{degrees:.2f} degrees there; settle it with --refracted or --unrefracted"
     )
 
 
-def _on_icrf_axes(rows: Sequence[Sighting], times: Floats, places: Places) -> tuple[Floats, Floats, Floats]:
+def _on_icrf_axes(rows: Columns, times: Floats, places: Places) -> tuple[Floats, Floats, Floats]:
     """The directions, their stated errors along east and north, and the errors' correlations."""
-    longitude, latitude = np.radians([(row.longitude_deg, row.latitude_deg) for row in rows]).reshape(-1, 2).T
-    directions = erfa.ufunc.s2c(longitude, latitude)
-    stated = [(row.sigma_longitude_arcsec, row.sigma_latitude_arcsec) for row in rows]
-    sigmas = np.array(stated, dtype=float).reshape(-1, 2)
-    correlations = np.array([row.correlation for row in rows], dtype=float)
-    for frame, equinox in {(row.frame, row.equinox) for row in rows if row.frame is not Frame.ICRF}:
-        chosen = np.array([(row.frame, row.equinox) == (frame, equinox) for row in rows])
+    directions = erfa.ufunc.s2c(np.radians(rows.longitude_deg), np.radians(rows.latitude_deg))
+    sigmas = np.column_stack([rows.sigma_longitude_arcsec, rows.sigma_latitude_arcsec])
+    correlations = rows.correlation.copy()
+    others = ~rows.frame.equals(Frame.ICRF)
+    for frame, equinox in set(zip(rows.frame[others], rows.equinox[others], strict=True)):
+        chosen = rows.frame.equals(frame) & rows.equinox.equals(equinox)
+        given = directions[chosen]
         # Two points a little way along the frame's own axes show how those lie in the ICRF.
-        nearby = directions + 1e-6 * np.array(frames.east_and_north(directions))
-        turned = frames.to_icrf(np.array([directions, *nearby]), frame, equinox, times, places)[:, chosen]
+        nearby = given + 1e-6 * np.array(frames.east_and_north(given))
+        turned = frames.to_icrf(np.array([given, *nearby]), frame, equinox, times[chosen], places[chosen])
         directions[chosen] = turned[0]
-        axes = np.einsum("ink,jnk->nij", frames.east_and_north(turned[0]), (turned[1:] - turned[0]) / 1e-6)
+        east_north = np.array(frames.east_and_north(turned[0]))
+        axes = erfa.ufunc.pdp(east_north[:, None], (turned[1:] - turned[0]) / 1e-6).transpose(2, 0, 1).copy()
         sigmas[chosen], correlations[chosen] = _turned_errors(sigmas[chosen], correlations[chosen], axes)
     return directions, sigmas, correlations
 
@@ -136,30 +188,23 @@ def _turned_errors(sigmas: Floats, correlations: Floats, axes: Floats) -> tuple[
 
 
 def _geometries(
-    rows: Sequence[Sighting], times: Floats, places: Places, directions: Floats, apparent: list[bool]
+    rows: Columns, times: Floats, places: Places, directions: Floats, apparent: Mask
 ) -> dict[Centre, Geometry]:
     """Each centre needs the directions that an observer at rest with it would see.
 
     So an astrometric direction suits the Sun as it is, but must be given annual aberration for the Earth.
     """
-    earth = earth_state(times)
+    distinct, instants = np.unique(times, return_inverse=True)
+    earth = earth_state(distinct)[instants]
     earth_km_s = earth[:, 3:] * (AU_KM / DAY_S)
     astrometric = directions
-    if any(apparent):
+    if apparent.any():
         at_rest = light.aberrate(directions, -earth_km_s - places.velocities_km_s)
-        astrometric = np.where(np.array(apparent)[:, None], at_rest, directions)
-    delayed = np.array([not row.transmit_time for row in rows], dtype=float)
+        astrometric = np.where(apparent[:, None], at_rest, directions)
+    delayed = rows.transmit_time.array(lambda transmitted: not transmitted)
     return {
         "sun": Geometry("sun", times, earth[:, :3] + places.positions_km / AU_KM, astrometric, delayed),
         "earth": Geometry(
             "earth", times, places.positions_km, light.aberrate(astrometric, earth_km_s), delayed
         ),
     }
-
-
-def _steps(rows: Sequence[Sighting]) -> Floats:
-    steps = [
-        (row.step_longitude_arcsec * math.cos(math.radians(row.latitude_deg)), row.step_latitude_arcsec)
-        for row in rows
-    ]
-    return np.array(steps, dtype=float).reshape(-1, 2)

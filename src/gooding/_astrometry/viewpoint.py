@@ -7,6 +7,7 @@ from gooding._astrometry import light, observers
 from gooding._astrometry.planets import earth_state
 from gooding._core.constants import AU_KM, DAY_S
 from gooding._core.vectors import Floats
+from gooding._model.coded import Coded
 from gooding._model.sightings import Centre, Observer
 from gooding._model.track import Geometry
 
@@ -17,7 +18,7 @@ class Viewpoint:
     def __init__(self, observer: Observer, times: Floats) -> None:
         self._times = times
         self._has_horizon = observers.has_horizon(observer)
-        self._places = observers.place([observer] * len(times), times)
+        self._places = observers.place(Coded.filled(observer, len(times)), times)
         earth = earth_state(times)
         self._earth_km_s = earth[:, 3:] * (AU_KM / DAY_S)
         self.geocentric_km = self._places.positions_km

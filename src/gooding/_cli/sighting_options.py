@@ -12,12 +12,12 @@ from gooding._cli.output import progress_bar, warn
 from gooding._core.errors import InputError
 from gooding._engine.threads import thread_count
 from gooding._estimation.survey.determine import checked_settings, run_all
-from gooding._estimation.survey.jobs import Job, chosen_names, plan_jobs
+from gooding._estimation.survey.jobs import Jobs, chosen_names, plan_jobs
 from gooding._io.read.files import read
 from gooding._io.read.options import CHOICES
 from gooding._io.result_json import holds_results, labelled_text, parse_results
+from gooding._model.observations import Observations, columns_of
 from gooding._model.results import Result
-from gooding._model.sightings import Observations
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -132,7 +132,7 @@ def _sightings(
     texts: list[tuple[str, str]], reading: dict[str, Any], fallback_site: str | None
 ) -> Observations:
     found = read([_stream(*each) for each in texts], **reading)
-    if fallback_site and all(each.observer is None or fault_of(each.observer) for each in found):
+    if fallback_site and columns_of(found).observer.where(lambda each: each is None or fault_of(each)).all():
         return _sightings(texts, reading | {"site": fallback_site}, None)
     return found
 
@@ -148,13 +148,11 @@ def _stream(file: str, text: str) -> io.BytesIO:
 
 
 def _executor(
-    jobs: Sequence[Job], workers: int | None, scheduler: str | None
+    jobs: Jobs, workers: int | None, scheduler: str | None
 ) -> AbstractContextManager["Executor | None"]:
     if scheduler and workers:
         raise InputError("--jobs is for this machine and --scheduler for a cluster: give only one")
-    large = (
-        len(jobs) >= _OBJECTS_FOR_WORKERS or sum(len(job.sightings) for job in jobs) >= _SIGHTINGS_FOR_WORKERS
-    )
+    large = len(jobs) >= _OBJECTS_FOR_WORKERS or len(jobs.columns) >= _SIGHTINGS_FOR_WORKERS
     count = min(workers or (thread_count(None) if large else 1), len(jobs))
     if not scheduler and count <= 1:
         return nullcontext()

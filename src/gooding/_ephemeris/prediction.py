@@ -10,7 +10,7 @@ from gooding._astrometry import observers
 from gooding._astrometry.centres import CENTRES, EARTH, SUN
 from gooding._astrometry.frames import east_and_north
 from gooding._astrometry.rotation import orientation_warning
-from gooding._astrometry.timescales import utc_text
+from gooding._astrometry.timescales import utc_text, utc_texts
 from gooding._astrometry.viewpoint import Viewpoint
 from gooding._core.constants import ARCSEC, AU_KM, DAY_S, J2000_JD
 from gooding._core.errors import InputError
@@ -122,7 +122,7 @@ def predict_at(target: Result | Orbit, times: Floats, observer: Observer, *, ref
     if observers.has_horizon(observer):
         remarks.append(orientation_warning(times))
     return Prediction(
-        time_utc=tuple(map(utc_text, times.tolist())),
+        time_utc=tuple(utc_texts(times)),
         time_jd_tdb=J2000_JD + times,
         **columns,
         **errors,

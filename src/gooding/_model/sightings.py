@@ -1,6 +1,5 @@
 """Sightings as their files give them, before any astronomy is done."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from enum import Enum
 from operator import attrgetter
@@ -108,7 +107,7 @@ class Sighting:
     aliases: tuple[str, ...] = ()  # the other designations that the files give to the object
 
     def __reduce__(self) -> tuple[type["Sighting"], tuple[object, ...]]:
-        """A survey sends every sighting to a worker and back, and a dataclass's own way is slow."""
+        """A dataclass's own way is slow."""
         return Sighting, _values(self)
 
 
@@ -127,23 +126,3 @@ class Message:
     def __str__(self) -> str:
         place = self.file if self.line is None else f"{self.file}:{self.line}"
         return f"{place}: {self.text}"
-
-
-@dataclass(frozen=True, slots=True, repr=False)
-class Observations:
-    """What `gooding.read` found: the sightings in the files' order, and the messages about the rest."""
-
-    sightings: tuple[Sighting, ...]
-    messages: tuple[Message, ...] = ()
-
-    def __len__(self) -> int:
-        return len(self.sightings)
-
-    def __iter__(self) -> Iterator[Sighting]:
-        return iter(self.sightings)
-
-    def __getitem__(self, index: int) -> Sighting:
-        return self.sightings[index]
-
-    def __repr__(self) -> str:
-        return f"Observations({len(self)} sightings, {len(self.messages)} messages)"

@@ -1,18 +1,23 @@
 """Runs many tasks in batches, here or on an executor, so that one task's failure is its own."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Protocol, Self, TypeVar
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
-Task = TypeVar("Task")
+
+class Sliceable(Protocol):
+    def __getitem__(self, run: slice, /) -> Self: ...
+
+
+Tasks = TypeVar("Tasks", bound=Sliceable)
 Outcome = TypeVar("Outcome")
 
 
 def run_on_executor(
-    work: Callable[[list[Task]], list[Outcome]],
-    tasks: Sequence[Task],
+    work: Callable[[Tasks], list[Outcome]],
+    tasks: Tasks,
     batches: Sequence[range],
     executor: "Executor",
 ) -> Iterator[tuple[int, Outcome | BaseException]]:
@@ -30,8 +35,8 @@ def run_on_executor(
 
 
 def _run_once(
-    work: Callable[[list[Task]], list[Outcome]],
-    tasks: Sequence[Task],
+    work: Callable[[Tasks], list[Outcome]],
+    tasks: Tasks,
     batches: Sequence[range],
     executor: "Executor",
 ) -> Iterator[tuple[int, Outcome | BaseException]]:
@@ -44,10 +49,9 @@ def _run_once(
     try:
         for batch in batches:
             try:
-                future = executor.submit(work, [tasks[index] for index in batch])
-            except (
-                Exception
-            ) as error:  # The executor is broken or closed, and each kind says so in its own way.
+                future = executor.submit(work, tasks[batch.start : batch.stop])
+            # The executor is broken or closed, and each kind says so in its own way.
+            except Exception as error:
                 yield from ((index, error) for index in batch)
             else:
                 pending[future] = batch

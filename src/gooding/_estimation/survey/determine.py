@@ -1,7 +1,7 @@
 """`gooding.determine`: from sightings to a result for each object."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
@@ -9,11 +9,12 @@ from gooding._core.errors import InputError
 from gooding._core.validation import positive_number
 from gooding._estimation.survey.batches import even_batches, run_on_executor
 from gooding._estimation.survey.exclusions import Listed
-from gooding._estimation.survey.jobs import Job, plan_jobs
+from gooding._estimation.survey.jobs import Jobs, plan_jobs
 from gooding._estimation.survey.one_object import Settings, failure, run_jobs
 from gooding._io.arguments import TimeLike, time_argument
+from gooding._model.observations import Observations
 from gooding._model.results import Result
-from gooding._model.sightings import Centre, Observations, Sighting
+from gooding._model.sightings import Centre, Sighting
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -22,6 +23,7 @@ Progress = Callable[[int, int], None]
 
 _MAX_SIGHTINGS_A_BATCH = 400  # Enough to hide the cost of a task, and few enough to end together.
 _MIN_BATCHES = 64
+_SIGHTINGS_A_LOCAL_BATCH = 3000  # Enough to hide the cost of calling NumPy, and small in memory.
 
 
 def determine(
@@ -104,13 +106,13 @@ def checked_settings(
 
 
 def run_all(
-    jobs: Sequence[Job], settings: Settings, executor: "Executor | None", progress: Progress | None
+    jobs: Jobs, settings: Settings, executor: "Executor | None", progress: Progress | None
 ) -> list[Result]:
     """The result of each job, in order."""
     results = {}
     for index, outcome in _outcomes(jobs, settings, executor):
         if isinstance(outcome, BaseException):
-            outcome = failure(jobs[index], f"the worker did not finish: {type(outcome).__name__}: {outcome}")
+            outcome = failure(jobs, index, f"the worker did not finish: {type(outcome).__name__}: {outcome}")
         results[index] = outcome
         if progress:
             progress(len(results), len(jobs))
@@ -118,11 +120,12 @@ def run_all(
 
 
 def _outcomes(
-    jobs: Sequence[Job], settings: Settings, executor: "Executor | None"
+    jobs: Jobs, settings: Settings, executor: "Executor | None"
 ) -> Iterator[tuple[int, Result | BaseException]]:
+    sizes = jobs.sizes
     if executor is None:
-        return enumerate(result for job in jobs for result in run_jobs(settings, [job]))
-    sizes = [len(job.sightings) for job in jobs]
+        runs = (jobs[batch.start : batch.stop] for batch in even_batches(sizes, _SIGHTINGS_A_LOCAL_BATCH))
+        return enumerate(result for run in runs for result in run_jobs(settings, run))
     batches = even_batches(sizes, min(_MAX_SIGHTINGS_A_BATCH, sum(sizes) // _MIN_BATCHES))
     return run_on_executor(partial(run_jobs, settings), jobs, batches, executor)
 

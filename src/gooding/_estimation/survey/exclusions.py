@@ -7,9 +7,13 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import PurePath
 
+import numpy as np
+
 from gooding._core.errors import InputError
-from gooding._io.arguments import span_argument
-from gooding._model.sightings import Sighting
+from gooding._core.vectors import Mask
+from gooding._io.arguments import Moment, span_argument
+from gooding._model.coded import Coded
+from gooding._model.observations import Columns
 
 Listed = str | int | date | Iterable[str | int | date]
 """One item or several. Text may itself be a list with commas."""
@@ -21,7 +25,7 @@ class Exclusion:
 
     kind: str
     typed: str
-    covers: Callable[[Sighting], bool]
+    covers: Callable[[Columns], Mask]
 
 
 def parse_exclusions(lines: Listed, dates: Listed, stations: Listed, files: Sequence[str]) -> list[Exclusion]:
@@ -33,9 +37,17 @@ def parse_exclusions(lines: Listed, dates: Listed, stations: Listed, files: Sequ
     ]
 
 
-def reason_left_out(sighting: Sighting, exclusions: Sequence[Exclusion]) -> str | None:
-    """What the sighting's residual will say, or None if it is not left out."""
-    return next((f"left out by {each.kind}" for each in exclusions if each.covers(sighting)), None)
+def reasons_left_out(
+    columns: Columns, exclusions: Sequence[Exclusion], notify: Callable[[str], None]
+) -> Coded[str | None]:
+    """What each sighting's residual will say, or None. `notify` hears of requests that cover nothing."""
+    first = np.zeros(len(columns), np.int32)
+    for number, exclusion in enumerate(exclusions, 1):
+        covered = exclusion.covers(columns)
+        first[covered & (first == 0)] = number
+        if not covered.any():
+            notify(f"there is no sighting to leave out at {exclusion.kind} {exclusion.typed}")
+    return Coded.of([None, *(f"left out by {each.kind}" for each in exclusions)])[first]
 
 
 def _items(listed: Listed) -> list[str]:
@@ -70,17 +82,25 @@ def _by_line_range(file: str, typed: str) -> Exclusion:
     if not match or int(match[2] or match[1]) < int(match[1]):
         raise InputError(f"cannot leave out line {typed!r}: give a number, or a range such as 12-20")
     first, last = int(match[1]), int(match[2] or match[1])
-    return Exclusion("line", typed, lambda sighting: sighting.file == file and first <= sighting.line <= last)
+    return Exclusion(
+        "line", typed, lambda rows: rows.file.equals(file) & (rows.line >= first) & (rows.line <= last)
+    )
 
 
 def _by_date(typed: str) -> Exclusion:
     start, end = span_argument(typed, "the date to leave out")
-    return Exclusion("date", typed, lambda each: start <= (each.time.mjd, each.time.seconds) < end)
+    return Exclusion("date", typed, lambda rows: _before(rows, end) & ~_before(rows, start))
+
+
+def _before(rows: Columns, moment: Moment) -> Mask:
+    mjd, seconds = moment
+    before: Mask = (rows.mjd < mjd) | ((rows.mjd == mjd) & (rows.seconds < seconds))
+    return before
 
 
 def _by_station(typed: str) -> Exclusion:
     wanted = _station_key(typed)
-    return Exclusion("station", typed, lambda sighting: _station_key(sighting.station) == wanted)
+    return Exclusion("station", typed, lambda rows: rows.station.map(_station_key).equals(wanted))
 
 
 def _station_key(station: str) -> str:

@@ -4,23 +4,53 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from gooding._core.errors import InputError
-from gooding._estimation.survey.exclusions import Listed, parse_exclusions, reason_left_out
+from gooding._core.vectors import Rows
+from gooding._estimation.survey.exclusions import Listed, parse_exclusions, reasons_left_out
 from gooding._io.read.designations import packed_identity
 from gooding._io.write.text import counted
-from gooding._model.sightings import Message, Observations, Sighting
+from gooding._model.coded import Coded
+from gooding._model.observations import Columns, Observations, columns_of
+from gooding._model.sightings import Message
 
 _MAX_NAMES_LISTED = 8
 
 
-@dataclass(frozen=True, slots=True)
-class Job:
-    """All that a worker needs to know of one object."""
+@dataclass(frozen=True, slots=True, eq=False)
+class Jobs:
+    """All that a worker needs to know of some objects. A slice is the jobs of a run of them."""
 
-    name: str
-    sightings: list[Sighting]
-    left_out: dict[Sighting, str]
-    warnings: tuple[str, ...]
+    names: Sequence[str]
+    offsets: Rows
+    """(objects + 1,): object i has the rows from `offsets[i]` up to `offsets[i + 1]`, which may be none."""
+    columns: Columns
+    left_out: Coded[str | None]
+    """For each row, why the user leaves it out, or None."""
+    warnings: Sequence[tuple[str, ...]]
+    """For each object, what the readers had to say of it."""
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __getitem__(self, objects: slice) -> "Jobs":
+        start, stop, _ = objects.indices(len(self))
+        offsets = self.offsets[start : stop + 1]
+        rows = slice(offsets[0], offsets[-1])
+        return Jobs(
+            self.names[objects],
+            offsets - offsets[0],
+            self.columns[rows],
+            self.left_out[rows],
+            self.warnings[objects],
+        )
+
+    @property
+    def sizes(self) -> list[int]:
+        """How many sightings each object has."""
+        sizes: list[int] = np.diff(self.offsets).tolist()
+        return sizes
 
 
 def plan_jobs(
@@ -32,43 +62,40 @@ def plan_jobs(
     exclude_lines: Listed = (),
     exclude_dates: Listed = (),
     exclude_stations: Listed = (),
-) -> list[Job]:
+) -> Jobs:
     """The jobs, in the order in which the objects first appear. `notify` hears of idle exclusions."""
-    groups = _grouped(observations)
-    alone = len(groups) == 1
-    names = chosen_names({name: group[0].aliases if group else () for name, group in groups.items()}, objects)
-    groups = {name: group for name, group in groups.items() if name in names}
+    columns = columns_of(observations)
+    files = list(columns.file[columns.file.first_rows()])
+    aliases = _objects(columns, observations.messages)
+    chosen = chosen_names(aliases, objects)
+    names = [name for name in aliases if name in chosen]
     messages: dict[str | None, list[Message]] = {}
     for message in observations.messages:
-        messages.setdefault(next(iter(groups)) if alone else message.name, []).append(message)
-    if merge and groups:
-        name = max(groups, key=lambda name: len(groups[name]))
-        messages = {name: [message for each in groups for message in messages.get(each, [])]}
-        groups = {name: [sighting for group in groups.values() for sighting in group]}
+        messages.setdefault(names[0] if len(aliases) == 1 else message.name, []).append(message)
 
-    files = list(dict.fromkeys(sighting.file for sighting in observations))
+    numbers = {name: number for number, name in enumerate(names)}
+    owners = columns.name.array(lambda name: numbers.get(name, len(names)), np.intp)
+    order = np.argsort(owners, kind="stable")
+    offsets = np.searchsorted(owners[order], np.arange(len(names) + 1))
+    if not np.array_equal(order[: offsets[-1]], np.arange(len(columns))):
+        columns = columns[order[: offsets[-1]]]
+    if merge and names:
+        name = names[np.diff(offsets).argmax()]
+        messages = {name: [message for each in names for message in messages.get(each, [])]}
+        names, offsets = [name], offsets[[0, -1]]
+
     exclusions = parse_exclusions(exclude_lines, exclude_dates, exclude_stations, files)
-    for exclusion in exclusions:
-        if not any(exclusion.covers(sighting) for group in groups.values() for sighting in group):
-            notify(f"there is no sighting to leave out at {exclusion.kind} {exclusion.typed}")
-    return [
-        Job(
-            name,
-            group,
-            {each: reason for each in group if exclusions and (reason := reason_left_out(each, exclusions))},
-            _reading_warning(messages.get(name, [])),
-        )
-        for name, group in groups.items()
-    ]
+    warnings = [_reading_warning(messages[name]) if name in messages else () for name in names]
+    return Jobs(names, offsets, columns, reasons_left_out(columns, exclusions, notify), warnings)
 
 
-def _grouped(observations: Observations) -> dict[str, list[Sighting]]:
-    groups: dict[str, list[Sighting]] = {}
-    for sighting in observations:
-        groups.setdefault(sighting.name, []).append(sighting)
+def _objects(columns: Columns, messages: Sequence[Message]) -> dict[str, tuple[str, ...]]:
+    """The aliases of each object, in order of first appearance."""
+    firsts = columns.name.first_rows()
+    aliases = dict(zip(columns.name[firsts], columns.aliases[firsts], strict=True))
     # An object none of whose lines could be read has a result too. A name on a line or two may be garbled.
-    unread = Counter(message.name for message in observations.messages if message.name not in groups)
-    return groups | {name: [] for name, count in unread.items() if name and count >= 3}
+    unread = Counter(message.name for message in messages if message.name not in aliases)
+    return aliases | {name: () for name, count in unread.items() if name and count >= 3}
 
 
 def chosen_names(aliases: Mapping[str, Sequence[str]], wanted: str | Iterable[str]) -> set[str]:

@@ -13,7 +13,7 @@ from gooding._io.read.repeats import drop_repeats
 from gooding._io.read.sites import Site, Sites, named_or_placed, read_sites
 from gooding._io.read.source import Source, label, load_text
 from gooding._io.read.stations import place_stations
-from gooding._model.sightings import Observations
+from gooding._model.observations import Observations
 
 
 def read(
