@@ -1,4 +1,5 @@
 import math
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -6,8 +7,9 @@ from scipy.optimize import minimize
 from scipy.spatial.transform import Rotation
 
 from gooding import Elements
-from gooding._ephemeris.magnitude import absolute_magnitude
-from gooding._ephemeris.moid import earth_moid, minimum_distance
+from gooding._ephemeris.magnitude import absolute_magnitudes
+from gooding._ephemeris.moid import conics_of, earth_moids, minimum_distances
+from gooding._model.observations import Columns
 from gooding._model.sightings import Sighting, Time
 
 
@@ -16,6 +18,14 @@ def conic(q, e, i=0.0, node=0.0, peri=0.0):
 
 
 EARTH = conic(0.9833, 0.0167, 0.0, 0.0, 102.9)
+
+
+def rows_of(*orbits):
+    return np.array([astuple(orbit)[:6] for orbit in orbits])
+
+
+def minimum_distance(orbit, planet):
+    return minimum_distances(conics_of(rows_of(orbit)), conics_of(rows_of(planet)))[0]
 
 
 def points(orbit, anomalies):
@@ -63,26 +73,42 @@ def test_moid_from_a_circle_by_geometry(orbit, expected):
 
 
 def test_an_orbit_through_the_earths_perihelion_has_no_moid():
-    assert earth_moid(conic(0.9833, 0.5, 40.0, 102.9), 0.0) < 1e-4
+    assert earth_moids(rows_of(conic(0.9833, 0.5, 40.0, 102.9)), np.zeros(1))[0] < 1e-4
+
+
+def test_a_moid_does_not_depend_on_its_batch():
+    rng = np.random.default_rng(0)
+    elements = rows_of(*(conic(*rng.uniform(0, [3, 1.5, 180, 360, 360])) for _ in range(110)))
+    elements[7], epochs = np.nan, rng.uniform(9000, 9100, 110)
+    together = earth_moids(elements, epochs)
+    assert np.flatnonzero(np.isnan(together)).tolist() == [7]
+    np.testing.assert_array_equal(together, [earth_moids(elements[[k]], epochs[[k]])[0] for k in range(110)])
+    assert earth_moids(elements[:0], epochs[:0]).shape == (0,)
 
 
 def seen(magnitude, band, mjd=60000):
     return Sighting("a", "f", 1, Time(mjd, 0.0), 0.0, 0.0, magnitude=magnitude, band=band)
 
 
-def at_opposition(*sightings):
-    """Two au from the Sun and one from the observer, so 5 log 2 fainter than H."""
-    along_x = np.tile([1.0, 0, 0], (len(sightings), 1))
-    magnitude = absolute_magnitude(sightings, along_x, along_x)
-    return magnitude and magnitude + 5 * math.log10(2)
+def at_opposition(*sightings, offsets=None):
+    """Two au from the Sun and one from the observer, so 5 log 2 fainter than H. Magnitude 5 is not used."""
+    along_x, columns = np.tile([1.0, 0, 0], (len(sightings), 1)), Columns.of(sightings)
+    offsets = np.array(offsets or [0, len(sightings)])
+    return absolute_magnitudes(columns, offsets, along_x, along_x, columns.magnitude != 5) + 5 * math.log10(2)
+
+
+def test_each_object_of_a_batch_has_its_own_median():
+    sightings = [seen(12, ""), seen(19, "V"), seen(5, "V"), seen(18, "V"), seen(None, ""), seen(15, "")]
+    expected = [np.nan, 18.5, np.nan, 15, np.nan]
+    np.testing.assert_allclose(at_opposition(*sightings, offsets=[0, 0, 4, 5, 6, 6]), expected)
 
 
 @pytest.mark.parametrize(
     ("band", "visual"),
-    [("V", 18), ("R", 18.4), ("Rc", 18.4), ("Sr", 18.14), ("Ao", 18.33), ("", 18), ("T", None)],
+    [("V", 18), ("R", 18.4), ("Rc", 18.4), ("Sr", 18.14), ("Ao", 18.33), ("", 18), ("T", np.nan)],
 )
 def test_bands_are_brought_to_v(band, visual):
-    assert at_opposition(seen(18.0, band)) == pytest.approx(visual)
+    assert at_opposition(seen(18.0, band)) == pytest.approx(visual, nan_ok=True)
 
 
 def test_a_wild_magnitude_and_those_with_no_band_do_not_count():

@@ -49,6 +49,11 @@ def moon_state(times: Floats) -> Floats:
     return _state(_MOON, times)
 
 
+def barycentre_state(times: Floats) -> Floats:
+    """The heliocentric states of the barycentre of the Earth and Moon, likewise."""
+    return earth_state(times) + _MOON_SHARE * moon_state(times)
+
+
 def _state(body: int, times: Floats) -> Floats:
     def of_segment(index: int) -> Floats:
         block, segment = divmod(index, _SEGMENTS_A_BLOCK)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gooding._astrometry.centres import CENTRES, EARTH
-from gooding._astrometry.timescales import utc_text
+from gooding._astrometry.timescales import utc_text, utc_texts
 from gooding._cli.output import table
 from gooding._core.constants import J2000_JD
 from gooding._core.elements import Elements
@@ -167,16 +167,17 @@ def _orbit_cells(orbit: Orbit) -> list[str]:
 
 def _residuals_table(residuals: Sequence[Residual]) -> str:
     several_files = len({residual.file for residual in residuals}) > 1
+    times = utc_texts([each.time_jd_tdb - J2000_JD for each in residuals])
     rows = [["line", "time, UTC", "station", "RA", "Dec", "sigma", ""]]
     rows += [
         [
             f"{each.file}:{each.line}" if several_files else str(each.line),
-            _utc(each.time_jd_tdb),
+            time.replace("T", " "),
             each.station,
             *(f"{each.ra_arcsec:+.2f}", f"{each.dec_arcsec:+.2f}", f"{each.sigma_arcsec:.2f}"),
             each.set_aside or "",
         ]
-        for each in residuals
+        for each, time in zip(residuals, times, strict=True)
     ]
     return "Residuals in arcsec on the sky, observed minus computed:\n" + table(rows, "><<>>><", indent=2)
 

@@ -1,13 +1,13 @@
 """An asteroid's absolute magnitude H, in the IAU's H-G system."""
 
 import math
-import statistics
 from collections.abc import Sequence
 
 import numpy as np
 
-from gooding._core.vectors import Floats
+from gooding._core.vectors import Floats, Mask, Rows
 from gooding._io.write.mpc_elements import SLOPE
+from gooding._model.observations import Columns
 from gooding._model.sightings import Sighting
 
 _LARGEST_PHASE = math.radians(120)  # The phase law is defined no further.
@@ -21,18 +21,36 @@ _TO_VISUAL = {
 }  # fmt: skip
 
 
-def absolute_magnitude(sightings: Sequence[Sighting], sites: Floats, offsets: Floats) -> float | None:
-    """The median H of the sightings that have a magnitude, or None if none has.
+def absolute_magnitudes(
+    columns: Columns, offsets: Rows, sites: Floats, to_object: Floats, used: Mask
+) -> Floats:
+    """Each object's H: the median over its used sightings that have a magnitude, or NaN if none has.
 
-    `sites` are heliocentric, and `offsets` lead from them to the object, both in au.
+    Object i has the rows from `offsets[i]` up to `offsets[i + 1]`, as in `Tracks`. `sites` (n, 3) are
+    heliocentric, and `to_object` (n, 3) leads from each to the object, both in au. Rows that are not `used`
+    may hold anything. The law is not for comets, which the caller leaves out.
     """
-    stated: list[float] = []
-    guessed: list[float] = []
-    for sighting, loss in zip(sightings, dimming(sites, offsets).tolist(), strict=True):
-        correction = _to_visual(sighting)
-        if sighting.magnitude is not None and correction is not None and math.isfinite(loss):
-            (stated if sighting.band else guessed).append(sighting.magnitude + correction - loss)
-    return statistics.median(stated or guessed) if stated or guessed else None
+    owners = np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
+    stated = columns.band.where(bool)
+    # A magnitude with no band counts only where there is no other. Plates were blue.
+    guess = np.where(columns.mjd < _FIRST_CCD_MJD, _TO_VISUAL["B"], _TO_VISUAL["V"])
+    values = columns.magnitude + np.where(stated, columns.band.array(_to_visual), guess)
+    with np.errstate(all="ignore"):
+        values -= dimming(sites, to_object)
+    kept = used & np.isfinite(values)
+    kept &= stated | (np.bincount(owners[kept & stated], minlength=len(offsets))[owners] == 0)
+    values, owners = values[kept], owners[kept]
+    values = np.append(values[np.lexsort((values, owners))], np.nan)
+    bounds = np.searchsorted(owners, np.arange(len(offsets)))
+    ends = bounds[:-1] + bounds[1:]
+    return np.where(np.diff(bounds) > 0, (values[(ends - 1) // 2] + values[ends // 2]) / 2, np.nan)
+
+
+def absolute_magnitude(sightings: Sequence[Sighting], sites: Floats, offsets: Floats) -> float | None:
+    """`absolute_magnitudes` for one object, with None for NaN."""
+    whole, used = np.array([0, len(sightings)]), np.ones(len(sightings), bool)
+    magnitude = float(absolute_magnitudes(Columns.of(sightings), whole, sites, offsets, used)[0])
+    return None if math.isnan(magnitude) else magnitude
 
 
 def dimming(sites: Floats, offsets: Floats) -> Floats:
@@ -45,12 +63,8 @@ def dimming(sites: Floats, offsets: Floats) -> Floats:
     return np.where(phases <= _LARGEST_PHASE, 5 * np.log10(distances) - 2.5 * np.log10(lit), np.nan)
 
 
-def _to_visual(sighting: Sighting) -> float | None:
-    band = sighting.band
-    if not band:  # Plates were blue.
-        return _TO_VISUAL["B" if sighting.time.mjd < _FIRST_CCD_MJD else "V"]
-    if (
-        len(band) == 2
-    ):  # ADES adds the system: Sloan, Pan-STARRS, ATLAS and LSST before; Johnson, Cousins after.
+def _to_visual(band: str) -> float:
+    # ADES adds the system: Sloan, Pan-STARRS, ATLAS and LSST before; Johnson, Cousins after.
+    if len(band) == 2:
         band = band[1] if band[0] in "SPAL" else band[0] if band[1] in "jc" else band
-    return _TO_VISUAL.get(band)
+    return _TO_VISUAL.get(band, math.nan)

@@ -29,12 +29,17 @@ def ascii_text(text: str) -> str:
     return "".join(letter if " " <= letter <= "~" else "?" for letter in letters)
 
 
-def csv_cell(value: object) -> str:
-    """A number with every digit, or quoted text. The cell is empty where a value does not exist."""
-    if value is None or value == "" or (isinstance(value, float) and not math.isfinite(value)):
-        return ""
+def number_cell(value: float | None) -> str:
+    """A number with every digit. The cell is empty where a value does not exist."""
+    return str(value) if value is not None and math.isfinite(value) else ""
+
+
+def csv_cell(value: str | float | None) -> str:
+    """Likewise, or quoted text."""
     if not isinstance(value, str):
-        return str(value)
+        return number_cell(value)
+    if not value:
+        return ""
     text = printable(value).replace('"', '""')
     # A spreadsheet would run such a cell as a formula, quoted or not. The apostrophe marks it as text.
     return f'"\'{text}"' if text.lstrip().startswith(("=", "+", "-", "@")) else f'"{text}"'
