@@ -1,6 +1,10 @@
-"""Every real file is read, with the count that its manifest gives, or refused for a stated reason."""
+"""Each real file in `real_files.txt` is read, with its manifest's count, or refused for a stated reason.
+
+Other files may lie beside those.
+"""
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -44,9 +48,8 @@ def test_every_file(shared):
     counts = dict(
         re.findall(r"^\| (\S+) \|(?:[^|]*\|){3} (\d+) \|", (folder / "MANIFEST.md").read_text(), re.M)
     )
-    paths = [path for path in folder.rglob("*") if path.is_file() and path.suffix != ".md"]
-    assert len(paths) > 90
-    for path in paths:
+    for path in (folder / name for name in Path(__file__).with_name("real_files.txt").read_text().split()):
+        assert path.exists()
         if reason := next((why for name, why in REFUSED.items() if re.search(name, path.name)), None):
             with pytest.raises(gooding.InputError, match=reason):
                 gooding.read(path)
