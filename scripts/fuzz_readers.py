@@ -87,7 +87,7 @@ def main():
     import atheris
 
     with atheris.instrument_imports(include=["gooding._io"]):
-        import gooding._formats.reading  # noqa: F401
+        import gooding._io.read.files  # noqa: F401
 
     folder = Path(sys.argv[1])
     folder.mkdir(parents=True, exist_ok=True)

@@ -51,7 +51,8 @@ def csv_text(ephemerides: Sequence[Ephemeris], site: str) -> Iterator[str]:
     yield ",".join(["name", "centre", "site", *_COLUMNS]) + "\n"
     for each in ephemerides:
         for row in each.rows():
-            yield ",".join(map(csv_cell, [each.name, each.centre, site, *row.values()])) + "\n"
+            cells: list[str | float] = [each.name, each.centre, site, *row.values()]
+            yield ",".join(map(csv_cell, cells)) + "\n"
 
 
 def readable_text(ephemerides: Sequence[Ephemeris], site: str) -> Iterator[str]:

@@ -66,9 +66,10 @@ def minimum_distances(orbits: Conics, planets: Conics) -> Floats:
     rows = np.arange(len(orbits.a))
     runs = np.split(rows, rows[_ORBITS_AT_ONCE::_ORBITS_AT_ONCE])
     owners, anomalies = map(np.concatenate, zip(*(_local_minima(pairs, run) for run in runs), strict=True))
-    least = np.full(len(rows), np.nan)
-    np.fmin.at(least, owners, _refined(pairs, owners, anomalies))
-    return np.sqrt(least)
+    squares = np.full(len(rows), np.nan)
+    np.fmin.at(squares, owners, _refined(pairs, owners, anomalies))
+    distances: Floats = np.sqrt(squares)
+    return distances
 
 
 class _Pairs:
@@ -94,7 +95,10 @@ class _Pairs:
         along = self.q[rows, None] - 2 * self.size[rows, None] * sine * sine
         across = 2 * self.width[rows, None] * sine * cosine
         x, y, z = (first * along + second * across for first, second in self.axes[rows].T[..., None])
-        return _squared_distances_in_plane(x, y, self.major[rows, None], self.focus[rows, None]) + z * z
+        squares: Floats = (
+            _squared_distances_in_plane(x, y, self.major[rows, None], self.focus[rows, None]) + z * z
+        )
+        return squares
 
 
 def _squared_distances_in_plane(x: Floats, y: Floats, major: Floats, focus: Floats) -> Floats:
@@ -104,9 +108,8 @@ def _squared_distances_in_plane(x: Floats, y: Floats, major: Floats, focus: Floa
     run, rise = major * x, minor * y
     run[run == 0] = 1e-100  # At the very centre, any direction will do.
     run_squared, opposite = run * run, rise
-    for _ in range(
-        2
-    ):  # Each round gains a factor e^2, and the distance's error is the square of the angle's.
+    # Each round gains a factor e^2, and the distance's error is the square of the angle's.
+    for _ in range(2):
         opposite = rise + focus * focus * opposite / np.sqrt(run_squared + opposite * opposite)
     scale = 1 / np.sqrt(run_squared + opposite * opposite)
     squares: Floats = (x - major * run * scale) ** 2 + (y - minor * opposite * scale) ** 2
@@ -133,5 +136,5 @@ def _refined(pairs: _Pairs, owners: Rows, best: Floats) -> Floats:
         best, step = anomalies[rows, columns], step * (grid[1] - grid[0])
     before, at, after = squares[rows, columns - 1], squares[rows, columns], squares[rows, columns + 1]
     shift = np.clip((before - after) / np.maximum(2 * (before - 2 * at + after), 1e-30), -1e3, 1e3)
-    least: Floats = np.minimum(at, pairs.squared_distances(owners, (best + step * shift)[:, None])[:, 0])
-    return least
+    minima: Floats = np.minimum(at, pairs.squared_distances(owners, (best + step * shift)[:, None])[:, 0])
+    return minima

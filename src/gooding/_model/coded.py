@@ -45,6 +45,15 @@ class Coded(Generic[Value]):
             np.concatenate([part.codes + start for part, start in zip(parts, starts, strict=False)])
         ]
 
+    @staticmethod
+    def zipped(*columns: "Coded[Any]") -> "Coded[tuple[Any, ...]]":
+        """The column of tuples that has a value from each of these."""
+        codes = firsts = np.zeros(len(columns[0]), np.int64)
+        for column in columns:
+            pairs = codes * len(column.table) + column.codes
+            _, firsts, codes = np.unique(pairs, return_index=True, return_inverse=True)
+        return Coded(codes, tuple(zip(*(column[firsts] for column in columns), strict=True)))
+
     def __len__(self) -> int:
         return len(self.codes)
 
@@ -94,6 +103,10 @@ class Coded(Generic[Value]):
         codes = both.codes[: len(self)]
         codes[rows] = both.codes[len(self) :]
         return Coded(codes, both.table)
+
+    def distinct(self) -> Sequence[Value]:
+        """The values that the rows have."""
+        return self.compact().table
 
     def first_rows(self) -> Rows:
         """The row in which each value first appears, in order."""

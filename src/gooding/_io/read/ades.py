@@ -1,26 +1,30 @@
 """The IAU's Astrometry Data Exchange Standard, as PSV, CSV or XML."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from gooding._core.constants import AU_KM, DAY_S
 from gooding._core.errors import InputError
 from gooding._io.read.angles import EQUATORIAL, decimal_or_sexagesimal, direction
-from gooding._io.read.designations import Identity, ades_identity, clean_name
+from gooding._io.read.batch import BATCH_RECORDS, NO_TIME, Batch, batches
+from gooding._io.read.designations import ades_identity, clean_name
 from gooding._io.read.markup import Record, read_records, salvage_records
-from gooding._io.read.numbers import ABSENT, optional_number, parse_number
+from gooding._io.read.numbers import ABSENT, parse_number
 from gooding._io.read.observers import geocentric, geodetic_site, observatory
 from gooding._io.read.parsed_file import ParsedFile, quoted
-from gooding._io.read.rows import Block
+from gooding._io.read.rows import Block, Row
 from gooding._io.read.table.headings import squashed
 from gooding._io.read.times import parse_time, settle_date_order
-from gooding._model.sightings import Observer, Sighting
+from gooding._model.coded import Coded
+from gooding._model.sightings import Observer
 
-Fields = Mapping[str, str]
-"""A record's values that are not empty, by their names in lower case."""
+Fields = Callable[[str], Sequence[str]]
+"""From a field's name in lower case to its text in each record of a batch, which is empty if it has none."""
 
 _XML_RECORDS = ("optical", "offset", "occultation", "radar", "opticalresidual", "radarresidual")
 _NAMES = ("permid", "provid", "artsat", "trksub")
+_PLACE = ("stn", "sys", "ctr", "pos1", "pos2", "pos3")
 _OTHER_KINDS = {
     "rastar": "an occultation record has no ra and dec",
     "obscenter": "an offset from another body, not a position",
@@ -44,84 +48,102 @@ def read_ades_block(block: Block, parsed: ParsedFile) -> None:
     if twice := next((name for name in ("obstime", "ra", "dec", "stn") if names.count(name) > 1), None):
         raise InputError(f"line {block.line} has the heading '{twice}' twice")
     order = parsed.options.date_order or settle_date_order(block.column(names.index("obstime")))
-    for number, cells in block.rows:
-        fields = {name: cell for name, cell in zip(names, cells, strict=True) if cell not in ABSENT}
-        _read_record(number, fields, order, parsed)
+    for rows in batches(block.rows):
+        _read_batch(Batch((number for number, _ in rows), parsed), partial(_cells, rows, names), order)
+
+
+def _cells(rows: list[Row], names: list[str], name: str) -> list[str]:
+    """Of columns with one heading, the last that has a value counts."""
+    texts = [""] * len(rows)
+    for index in (index for index, each in enumerate(names) if each == name):
+        texts = [
+            text if row[index] in ABSENT else row[index] for text, (_, row) in zip(texts, rows, strict=True)
+        ]
+    return texts
 
 
 def read_ades_xml(text: str, start: int, parsed: ParsedFile) -> None:
     """Read every record of the XML that begins at `start`."""
+    waiting: list[tuple[Record, str | None]] = []  # a fault in the XML waits its turn among the records
 
-    def take(record: Record) -> None:
-        if record.tag.endswith("residual"):
-            parsed.remark(record.line, "not used: a residual with no observation")
-        else:
-            _read_record(record.line, record.fields, None, parsed)
+    def read_waiting() -> None:
+        batch = Batch((record.line for record, _ in waiting), parsed)
+        for row, (record, fault) in enumerate(waiting):
+            if fault:
+                batch.reject(row, fault)
+            elif record.tag.endswith("residual"):
+                batch.skip(row, "a residual with no observation")
+        _read_batch(batch, lambda name: [record.fields.get(name, "") for record, _ in waiting], None)
+        waiting.clear()
 
-    if left := read_records(text, start, _XML_RECORDS, take, parsed):
-        salvage_records(*left, _XML_RECORDS, take, parsed)
+    def take(record: Record, fault: str | None = None) -> None:
+        if len(waiting) == BATCH_RECORDS:
+            read_waiting()
+        waiting.append((record, fault))
 
+    def reject(line: int, fault: str) -> None:
+        take(Record("", line), fault)
 
-def _read_record(number: int, fields: Fields, date_order: str | None, parsed: ParsedFile) -> None:
-    if "ra" not in fields and (kind := next((name for name in _OTHER_KINDS if name in fields), None)):
-        parsed.remark(number, f"not used: {_OTHER_KINDS[kind]}")
-    elif fields.get("deprecated", "").upper() == "X":
-        parsed.remark(number, "not used: marked as deprecated")
-    else:
-        try:
-            parsed.sightings.append(_sighting(number, fields, date_order, parsed))
-        except InputError as error:
-            parsed.reject(number, error, _identity(fields).name)
-
-
-def _identity(fields: Fields) -> Identity:
-    return ades_identity(*[fields.get(name, "") for name in _NAMES])
+    if left := read_records(text, start, _XML_RECORDS, take, reject):
+        salvage_records(*left, _XML_RECORDS, take, reject)
+    if waiting:
+        read_waiting()
 
 
-def _sighting(number: int, fields: Fields, date_order: str | None, parsed: ParsedFile) -> Sighting:
-    def optional(name: str, kind: str) -> float | None:
-        return optional_number(fields[name], kind, number, parsed) if name in fields else None
+def _read_batch(batch: Batch, field: Fields, date_order: str | None) -> None:
+    def together(*names: str) -> list[tuple[str, ...]]:
+        return list(zip(*map(field, names), strict=True))
 
-    time = parse_time(fields.get("obstime", ""), "UTC", date_order)
-    right_ascension, declination = direction(
-        decimal_or_sexagesimal(fields.get("ra", ""), EQUATORIAL[0], 15.0),
-        decimal_or_sexagesimal(fields.get("dec", ""), EQUATORIAL[1], 1.0),
-        EQUATORIAL,
-    )
-    code = observatory(fields["stn"]) if "stn" in fields else None
-    name, aliases, centre = _identity(fields)
-    return Sighting(
-        name,
-        parsed.file,
-        number,
-        time,
-        right_ascension,
-        declination,
-        station=code.code if code else "",
-        observer=_position(fields) if "sys" in fields or "pos1" in fields else code,
-        sigma_longitude_arcsec=optional("rmsra", "error"),
-        sigma_latitude_arcsec=optional("rmsdec", "error"),
-        correlation=optional("rmscorr", "correlation") or 0.0,
-        sigma_time_s=optional("rmstime", "error"),
+    _skip_others(batch, field)
+    times = batch.parse(field("obstime"), lambda text: parse_time(text, "UTC", date_order), NO_TIME)
+    angles = batch.parse(together("ra", "dec"), _direction, (0.0, 0.0)).array(tuple)
+    observers = batch.parse(together(*_PLACE), lambda texts: _observer(*texts), None)
+    batch.finish(
+        Coded.of(together(*_NAMES)).map(lambda names: ades_identity(*names)),
+        times,
+        longitude_deg=angles[:, 0],
+        latitude_deg=angles[:, 1],
+        station=Coded.of(field("stn")).map(lambda text: text and observatory(text).code),
+        observer=observers.map(lambda observer: observer),
+        sigma_longitude_arcsec=batch.optional_numbers(field("rmsra"), "error"),
+        sigma_latitude_arcsec=batch.optional_numbers(field("rmsdec"), "error"),
+        correlation=batch.optional_numbers(field("rmscorr"), "correlation", 0.0) + 0.0,  # never minus zero
+        sigma_time_s=batch.optional_numbers(field("rmstime"), "error"),
         # Only records converted from 80 columns state their precision: in seconds of time and of arc,
         # and in millionths of a day.
-        step_longitude_arcsec=15 * (optional("precra", "precision") or 0.0),
-        step_latitude_arcsec=optional("precdec", "precision") or 0.0,
-        step_time_s=DAY_S * (optional("prectime", "precision") or 0.0) / 1e6,
-        magnitude=optional("mag", "magnitude"),
-        band=clean_name(fields.get("band", "")),
-        technique=clean_name(fields.get("mode", "")).upper(),
+        step_longitude_arcsec=15 * batch.optional_numbers(field("precra"), "precision", 0.0),
+        step_latitude_arcsec=batch.optional_numbers(field("precdec"), "precision", 0.0),
+        step_time_s=DAY_S * batch.optional_numbers(field("prectime"), "precision", 0.0) / 1e6,
+        magnitude=batch.optional_numbers(field("mag"), "magnitude"),
+        band=Coded.of(field("band")).map(clean_name),
+        technique=Coded.of(field("mode")).map(lambda text: clean_name(text).upper()),
         format="ades",
-        centre=centre,
-        aliases=aliases,
     )
 
 
-def _position(fields: Fields) -> Observer:
-    system = fields.get("sys", "").upper()
-    if parse_number(fields.get("ctr", str(_EARTH)), "ctr") != _EARTH:
-        raise InputError(f"the observer's position is about body {quoted(fields['ctr'])}, not the Earth, 399")
-    first, second, third = (parse_number(fields.get(name, ""), name) for name in ("pos1", "pos2", "pos3"))
+def _skip_others(batch: Batch, field: Fields) -> None:
+    """Leave out the records that are not positions to be used."""
+    angleless = [row for row, text in enumerate(field("ra")) if not text]
+    for name, reason in _OTHER_KINDS.items() if angleless else ():
+        for row in filter(field(name).__getitem__, angleless):
+            batch.skip(row, reason)
+    for row, text in enumerate(field("deprecated")):
+        if text in ("X", "x"):
+            batch.skip(row, "marked as deprecated")
+
+
+def _direction(texts: tuple[str, ...]) -> tuple[float, float]:
+    right_ascension = decimal_or_sexagesimal(texts[0], EQUATORIAL[0], 15.0)
+    return direction(right_ascension, decimal_or_sexagesimal(texts[1], EQUATORIAL[1], 1.0), EQUATORIAL)
+
+
+def _observer(station: str, system: str, centre: str, *position: str) -> Observer | None:
+    if not (system or position[0]):
+        return observatory(station) if station else None
+    if centre and parse_number(centre, "ctr") != _EARTH:
+        raise InputError(f"the observer's position is about body {quoted(centre)}, not the Earth, 399")
+    first, second, third = map(parse_number, position, _PLACE[3:])
+    system = system.upper()
     if system in _KM_IN:
         return geocentric(_KM_IN[system] * first, _KM_IN[system] * second, _KM_IN[system] * third)
     if system == "WGS84":

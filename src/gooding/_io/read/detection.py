@@ -41,6 +41,7 @@ def read_text(text: str, parsed: ParsedFile) -> None:
         raise InputError("it is JSON: save the sightings as CSV")
     elif not _read_xml(text, parsed):
         _read_lines(split_lines(text), parsed)
+    parsed.gather()
 
 
 def _read_xml(text: str, parsed: ParsedFile) -> bool:
@@ -113,7 +114,9 @@ def _read_tables(lines: list[str], first: Block, parsed: ParsedFile) -> None:
             raise InputError(f"line {block.line + 1}: with these units, no column gives the {missing[0]}")
         else:
             table.read_table(block, parsed)
-    parsed.sightings.sort(key=lambda sighting: sighting.line)
+    columns = parsed.gather()
+    if len(blocks) > 1:
+        parsed.columns = columns[columns.line.argsort(kind="stable")]
 
 
 def _why_unknown(opening: list[tuple[int, str]]) -> str:

@@ -13,7 +13,7 @@ from gooding._io.read.repeats import drop_repeats
 from gooding._io.read.sites import Site, Sites, named_or_placed, read_sites
 from gooding._io.read.source import Source, label, load_text
 from gooding._io.read.stations import place_stations
-from gooding._model.observations import Observations
+from gooding._model.observations import Columns, Observations, observations_of
 
 
 def read(
@@ -58,8 +58,8 @@ def read(
     name_objects(parsed_files)
     drop_repeats(parsed_files)
     place_stations(parsed_files, one_site, listed)
-    return Observations(
-        tuple(sighting for parsed in parsed_files for sighting in parsed.sightings),
+    return observations_of(
+        Columns.joined([parsed.columns for parsed in parsed_files]),
         (*messages, *(message for parsed in parsed_files for message in parsed.messages())),
     )
 
@@ -84,7 +84,7 @@ def _read_file(source: Source, options: Options) -> ParsedFile:
 def _check_something_read(parsed_files: list[ParsedFile]) -> None:
     if not parsed_files:
         raise InputError("no file was given")
-    barren = [parsed for parsed in parsed_files if not parsed.sightings]
+    barren = [parsed for parsed in parsed_files if not parsed.columns]
     if len(barren) == len(parsed_files):
         raise InputError(
             "\n".join(str(parsed.nothing_found("no sighting was read")) for parsed in barren[:10])
@@ -94,7 +94,7 @@ def _check_something_read(parsed_files: list[ParsedFile]) -> None:
 
 
 def _remark_idle_options(parsed_files: list[ParsedFile], options: Options) -> None:
-    formats = {sighting.format for parsed in parsed_files for sighting in parsed.sightings}
+    formats = {format for parsed in parsed_files for format in parsed.columns.format.distinct()}
     for flag, value, takers in (
         ("--angle-unit", options.angle_unit, {"table"}),
         ("--time-scale", options.time_scale, {"table", "tdm"}),

@@ -8,7 +8,9 @@ from xml.parsers import expat
 
 from gooding._core.errors import InputError
 from gooding._io.read import limits
-from gooding._io.read.parsed_file import ParsedFile
+
+Reject = Callable[[int, str], None]
+"""Hears of a line, and of what is wrong there."""
 
 _CHUNK_BYTES = 2**18
 _ROOT = b"<_>"  # within a root of our own, documents may follow one another, and a DTD cannot be well-formed
@@ -34,7 +36,7 @@ def refuse_entities(text: str) -> None:
 
 
 def read_records(
-    text: str, start: int, tags: Collection[str], take: Callable[[Record], None], parsed: ParsedFile
+    text: str, start: int, tags: Collection[str], take: Callable[[Record], None], reject: Reject
 ) -> tuple[bytes, int] | None:
     """Hand each element with one of these tags to `take`. The document starts at `start`.
 
@@ -47,12 +49,12 @@ def read_records(
         return None
     # A record that lacks its end tag has swallowed those after it.
     place = (walker.record_start if walker.record else walker.parser.CurrentByteIndex) - len(_ROOT)
-    parsed.reject(walker.record.line if walker.record else walker.line(), fault)
+    reject(walker.record.line if walker.record else walker.line(), fault)
     return body[place + 1 :], first_line + body.count(b"\n", 0, place + 1)
 
 
 def salvage_records(
-    rest: bytes, line: int, tags: Collection[str], take: Callable[[Record], None], parsed: ParsedFile
+    rest: bytes, line: int, tags: Collection[str], take: Callable[[Record], None], reject: Reject
 ) -> None:
     """Read each record on its own, from what `read_records` left. This suits records that stand alone."""
     rest = re.sub(rb"(?s)<!--.*?(?:-->|\Z)", lambda match: b"\n" * match[0].count(b"\n"), rest)
@@ -64,7 +66,7 @@ def salvage_records(
         piece = rest[counted : following.start() if following else None]
         inside, end_tag, _ = piece.partition(b"</" + start[1] + b">")
         if fault := _Walker(tags, take, line).walk(inside + end_tag):
-            parsed.reject(line, fault)
+            reject(line, fault)
 
 
 class _Walker:

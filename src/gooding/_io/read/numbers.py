@@ -64,15 +64,21 @@ def last_digit(text: str) -> float:
     return min(1.0, step * min(1e9, float(f"1e{exponent}"))) if exponent else step
 
 
-def optional_number(text: str | None, kind: str, line: int, parsed: ParsedFile) -> float | None:
-    """A number that a sighting can do without. One that makes no sense is remarked on, and left out."""
-    if text is None:
-        return None
-    least, most, expected = _OPTIONAL[kind]
+def plausible_number(text: str, kind: str) -> float:
+    """A number of a kind that a sighting can do without. The error's text is the remark to make."""
+    low, high, expected = _OPTIONAL[kind]
     try:
-        if least < (value := parse_number(text, kind)) < most:
+        if low < (value := parse_number(text, kind)) < high:
             return value
     except InputError:
         pass
-    parsed.remark(line, f"a stated {kind} is not {expected}: the sighting is used without it")
-    return None
+    raise InputError(f"a stated {kind} is not {expected}: the sighting is used without it")
+
+
+def optional_number(text: str | None, kind: str, line: int, parsed: ParsedFile) -> float | None:
+    """Likewise, where one that makes no sense is remarked on, and left out."""
+    try:
+        return None if text is None else plausible_number(text, kind)
+    except InputError as error:
+        parsed.remark(line, str(error))
+        return None

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from operator import attrgetter
+
+import numpy as np
 
 from gooding._io.read.designations import Identity, is_moon
 from gooding._io.read.parsed_file import ParsedFile, quoted
 from gooding._io.read.table.headings import squashed
-from gooding._model.sightings import Sighting
+from gooding._model.coded import Coded
+from gooding._model.observations import Columns
 
 UNNAMED = "unnamed"
 
@@ -15,17 +19,19 @@ def name_objects(parsed_files: list[ParsedFile]) -> None:
     """Give all sightings of an object its best name, and the same aliases and centre."""
     _name_the_nameless(parsed_files)
     _remark_on_near_names(parsed_files)
-    objects = _link({_stated(each) for parsed in parsed_files for each in parsed.sightings})
-    changes = {stated: best for stated, best in objects.items() if best != stated}
-    moons = {best.name for best in objects.values() if is_moon(best.name)}
-    for parsed in parsed_files if changes or moons else ():
-        for index, each in enumerate(parsed.sightings):
-            if best := changes.get(_stated(each)):
-                if best.name != each.name:
-                    parsed.remark(each.line, f"{quoted(each.name)} is listed as {quoted(best.name)}")
-                each = parsed.sightings[index] = replace(each, **best._asdict())
-            if each.name in moons:
-                parsed.remark(each.line, f"{each.name} is a moon: no orbit about the Sun will describe it")
+    identities = [_stated(parsed.columns) for parsed in parsed_files]
+    objects = _link({who for stated in identities for who in stated.table})
+    for parsed, stated in zip(parsed_files, identities, strict=True):
+        notable = stated.where(lambda who: objects[who].name != who.name or is_moon(who.name))
+        for line, who in zip(parsed.columns.line[notable].tolist(), stated[notable], strict=True):
+            if (name := objects[who].name) != who.name:
+                parsed.remark(line, f"{quoted(who.name)} is listed as {quoted(name)}")
+            if is_moon(name):
+                parsed.remark(line, f"{name} is a moon: no orbit about the Sun will describe it")
+        if any(objects[who] != who for who in stated.table):
+            best = stated.map(objects.__getitem__)
+            changes = {field: best.map(attrgetter(field)) for field in Identity._fields}
+            parsed.columns = replace(parsed.columns, **changes)  # type: ignore[arg-type]
 
 
 def _link(stated: set[Identity]) -> dict[Identity, Identity]:
@@ -40,8 +46,8 @@ def _link(stated: set[Identity]) -> dict[Identity, Identity]:
     return {who: objects[best[other.name]] for who, other in distinct.items()}
 
 
-def _stated(sighting: Sighting) -> Identity:
-    return Identity(sighting.name, sighting.aliases, sighting.centre)
+def _stated(columns: Columns) -> Coded[Identity]:
+    return Coded.zipped(columns.name, columns.aliases, columns.centre).map(Identity._make)
 
 
 def _apart(satellite: Identity, taken: set[str]) -> Identity:
@@ -57,28 +63,24 @@ def _joined(name: str, group: list[Identity]) -> Identity:
 
 
 def _name_the_nameless(parsed_files: list[ParsedFile]) -> None:
-    firsts = [
-        (parsed, next((each for each in parsed.sightings if not each.name), None)) for parsed in parsed_files
-    ]
-    several = len({parsed.file for parsed, first in firsts if first}) > 1
-    for parsed, first in firsts:
-        if first is None:
-            continue
-        name = parsed.file if several else UNNAMED
-        if several or any(each.name for each in parsed.sightings):
+    nameless = [(parsed, rows) for parsed in parsed_files if (rows := parsed.columns.name.equals("")).any()]
+    several = len({parsed.file for parsed, _ in nameless}) > 1
+    for parsed, rows in nameless:
+        columns, name = parsed.columns, parsed.file if several else UNNAMED
+        if several or not rows.all():
             parsed.remark(
-                first.line, f"sightings with no name are taken as one object, '{name}': --merge joins objects"
+                int(columns.line[rows][0]),
+                f"sightings with no name are taken as one object, '{name}': --merge joins objects",
             )
-        parsed.sightings = [each if each.name else replace(each, name=name) for each in parsed.sightings]
+        parsed.columns = replace(columns, name=columns.name.replaced(rows, Coded.of([name])))
 
 
 def _remark_on_near_names(parsed_files: list[ParsedFile]) -> None:
     """Typed names may differ by a slip. The MPC's are told apart by letter case, so they are left alone."""
     spellings: dict[str, str] = {}
     for parsed in parsed_files:
-        lines = {
-            each.name: each.line for each in reversed(parsed.sightings) if each.format in ("table", "tdm")
-        }
+        typed = np.flatnonzero(parsed.columns.format.where(("table", "tdm").__contains__))[::-1]
+        lines = dict(zip(parsed.columns.name[typed], parsed.columns.line[typed].tolist(), strict=True))
         for name in sorted(lines, key=lines.__getitem__):
             if (first := spellings.setdefault(squashed(name).lstrip("0"), name)) != name:
                 parsed.remark(

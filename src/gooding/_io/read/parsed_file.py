@@ -7,24 +7,39 @@ from gooding._core.errors import InputError
 from gooding._io.read import limits
 from gooding._io.read.options import Options
 from gooding._io.write.text import printable
+from gooding._model.observations import Columns
 from gooding._model.sightings import Message, Sighting
 
 Value = TypeVar("Value")
 
 COMMENTED_OUT = "not used: a sighting that is commented out"
 _REASONS = 5
+_NO_SIGHTINGS = Columns.of([])
 
 
 @dataclass(slots=True)
 class ParsedFile:
-    """A reader adds to `sightings`, and calls `reject` or `remark` for the rest."""
+    """A reader calls `add` or appends to `sightings`, and calls `reject` or `remark` for the rest."""
 
     file: str
     options: Options
     sightings: list[Sighting] = field(default_factory=list)
+    columns: Columns = _NO_SIGHTINGS  # all that has been gathered
+    _added: list[Columns] = field(default_factory=list)
     _rejected: list[Message] = field(default_factory=list)
     _bad_lines: int = 0
     _remarks: dict[str, list[int]] = field(default_factory=dict)  # the first line, and how many
+
+    def add(self, columns: Columns) -> None:
+        """Take many sightings at once."""
+        self._added.append(columns)
+
+    def gather(self) -> Columns:
+        """Move to `columns` whatever the readers have given since the last call."""
+        rows = Columns.of(self.sightings) if self.sightings else _NO_SIGHTINGS
+        self.columns = Columns.joined([self.columns, *self._added, rows])
+        self.sightings, self._added = [], []
+        return self.columns
 
     def reject(self, line: int, cause: object, name: str | None = None) -> None:
         """Name a bad line."""
@@ -81,9 +96,9 @@ def quoted(text: str) -> str:
     return f"'{printable(text if len(text) <= 40 else text[:37] + '...')}'"
 
 
-def listing(texts: list[str], most: int) -> str:
+def listing(texts: list[str], max_count: int) -> str:
     """The first few, quoted."""
-    return ", ".join(map(quoted, texts[:most])) + (", ..." if len(texts) > most else "")
+    return ", ".join(map(quoted, texts[:max_count])) + (", ..." if len(texts) > max_count else "")
 
 
 def is_comment(line: str) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from gooding._core.errors import InputError
 from gooding._io.read.options import SiteList
 from gooding._io.read.parsed_file import ParsedFile, listing, quoted
+from gooding._model.coded import Coded
 from gooding._model.sightings import ObservatoryCode, Observer
 
 
@@ -21,19 +22,24 @@ def place_stations(parsed_files: list[ParsedFile], site: Observer | None, listed
     places: dict[_Station, Observer | None] = {}
     at_site = []
     for parsed in parsed_files:
-        for index, each in enumerate(parsed.sightings):
-            if each.observer and not isinstance(each.observer, ObservatoryCode):
-                continue
-            station = _Station(each.station, each.format, each.observer is not None)
+        columns = parsed.columns
+        rows = columns.observer.where(lambda each: each is None or isinstance(each, ObservatoryCode))
+        stations = Coded.zipped(columns.station, columns.format, columns.observer.map(bool))[rows].map(
+            _Station._make
+        )
+        firsts = stations.first_rows()
+        for station, line in zip(stations[firsts], columns.line[rows][firsts].tolist(), strict=True):
             if station not in places:
                 places[station] = _in_list(station, listed)
                 if places[station] is None and site is None:
-                    places[station] = _likely_place(station, listed, each.line, parsed)
+                    places[station] = _likely_place(station, listed, line, parsed)
                 elif places[station] is None and not (station.coded and _is_fixed_observatory(station.name)):
                     places[station] = site
                     at_site.append(station.name)
-            if places[station]:
-                parsed.sightings[index] = replace(each, observer=places[station])
+        found = stations.map(places.__getitem__)
+        if (placed := found.where(bool)).any():
+            observers = columns.observer.replaced(rows.nonzero()[0][placed], found[placed])
+            parsed.columns = replace(columns, observer=observers)
     if site:
         _check_one_station(at_site, parsed_files[0])
 

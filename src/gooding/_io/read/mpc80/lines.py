@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from gooding._io.read.designations import packed_identity
 from gooding._io.read.parsed_file import COMMENTED_OUT, ParsedFile, is_comment, quoted
 
 WIDTH = 80
 NAME, KIND, DATE, CODE = slice(0, 12), 14, slice(15, 32), slice(77, 80)
 SPACECRAFT, ROVING = "st", "vw"  # kinds of second line
+
+Record = tuple[int, str, str | None, str | None]
+"""A line's number, a record, its second line, and what is wrong with the pair."""
 
 _SECOND_LINES = SPACECRAFT + ROVING
 _FIRST_LINES = _SECOND_LINES.upper()
@@ -34,8 +36,8 @@ def is_record(line: str) -> bool:
     return is_whole_record(line) or _LOOSE_RECORD.search(line, 0, 2 * WIDTH) is not None
 
 
-def whole_records(lines: list[str], parsed: ParsedFile) -> Iterator[tuple[int, str, str | None]]:
-    """The number, text and second line of each record that holds angles. The rest are accounted for."""
+def whole_records(lines: list[str], parsed: ParsedFile) -> Iterator[Record]:
+    """Each record that is meant to hold angles. The other lines are accounted for."""
     records = list(_records(lines, parsed))
     # Sorting or merging a file parts the two lines of a record, so they are matched by content.
     second_lines: dict[tuple[str, str], set[str]] = {}
@@ -51,29 +53,25 @@ def whole_records(lines: list[str], parsed: ParsedFile) -> Iterator[tuple[int, s
             parsed.remark(number, f"not used: {_UNUSED[kind]}")
         elif kind in _SECOND_LINES:
             if first_lines.isdisjoint((_shared(record), first) for first in (kind, "x")):
-                _reject(number, record, f"a second line ('{kind}' in column 15) with no first line", parsed)
+                yield number, record, None, f"a second line ('{kind}' in column 15) with no first line"
         elif kind not in _FIRST_LINES:
-            yield number, record, None
+            yield number, record, None, None
         else:
             matches = second_lines.get((_shared(record), kind.lower()), set())
             if index + 1 < len(records) and records[index + 1][1] in matches:
-                yield number, record, records[index + 1][1]
+                yield number, record, records[index + 1][1], None
             elif len(matches) == 1 or (kind == "T" and not matches):  # alone, T is a meridian circle
-                yield number, record, next(iter(matches), None)
+                yield number, record, next(iter(matches), None), None
             else:
                 cause = (
                     f"it needs one second line, with '{kind.lower()}' in column 15, but has {len(matches)}"
                 )
-                _reject(number, record, cause, parsed)
+                yield number, record, None, cause
 
 
 def _shared(record: str) -> str:
     """What the two lines of a record have in common."""
     return record[NAME] + record[CODE] + record[DATE].rstrip("0 ")
-
-
-def _reject(number: int, record: str, cause: str, parsed: ParsedFile) -> None:
-    parsed.reject(number, cause, packed_identity(record[NAME]).name)
 
 
 def _records(lines: list[str], parsed: ParsedFile) -> Iterator[tuple[int, str]]:

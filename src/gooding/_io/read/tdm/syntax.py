@@ -73,7 +73,7 @@ def read_tdm_xml(text: str, start: int, parsed: ParsedFile) -> None:
             ]
 
     # After a fault there is no knowing which metadata an observation has.
-    left = read_records(text, start, ("metadata", "observation"), take, parsed)
+    left = read_records(text, start, ("metadata", "observation"), take, parsed.reject)
     if left and (lost := left[0].lower().count(b"angle_1>") // 2):
         parsed.remark(left[1], f"not used: {lost:,} values of ANGLE_1 after the fault in the XML")
     for segment in segments:
