@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from skyfield.api import load
 
 from gooding._astrometry import iers, timescales
+from gooding._core.calendar import mjd_of
 from gooding._model.sightings import Time
 
 SKYFIELD = load.timescale()
@@ -17,7 +18,7 @@ def days_of(time):
 
 
 def reading(year, month, day, seconds, scale="UTC"):
-    return Time(timescales.mjd_of(datetime.date(year, month, day)), seconds, scale)
+    return Time(mjd_of(datetime.date(year, month, day)), seconds, scale)
 
 
 @pytest.mark.parametrize("date", [(1972, 1, 1), (1998, 12, 31), (2016, 12, 31), (2017, 1, 1), (2025, 7, 9)])

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from gooding import InputError
-from gooding._cli.output import table
+from gooding._core.text import printable, table
 from gooding._io.write.output_file import whole_file, write_text
-from gooding._io.write.text import printable, strict_json
+from gooding._io.write.text import strict_json
 from gooding._plots.figure import saved_figure
 
 

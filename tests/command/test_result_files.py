@@ -104,7 +104,7 @@ def test_a_result_that_was_saved_again_is_the_same(resave):
         ('"format": 1', '"format": 2', "in format 2, and this release of gooding reads format 1"),
         ('"state": [', '"state": [0, ', r"'state' must have the shape \(6,\)"),
         ('"used"', '"employed"', "'used' is missing"),
-        ('"centre": "sun"', '"centre": "mars"', "'centre' must be one of"),
+        ('"centre": "sun"', '"centre": "mars"', "'centre' must be 'sun' or 'earth'"),
         ('"epoch_jd_tdb": 2', '"epoch_jd_tdb": 92', "must be a Julian date"),
         ("\n]}", "", r"<stream>:\d+: not valid JSON"),
         ('"objects": [', '"objects": ' + "[" * 100_000, "nested too deeply"),
@@ -164,7 +164,7 @@ def test_a_name_is_never_a_spreadsheets_formula(tmp_path, name):
 
 
 def test_saving_refuses_what_it_cannot_write(tmp_path):
-    with pytest.raises(gooding.InputError, match="format must be one of"):
+    with pytest.raises(gooding.InputError, match="format must be 'json', 'jsonl', "):
         gooding.save_results([], tmp_path / "a", format="xml")
     with pytest.raises(gooding.InputError, match="and then a path"):
         gooding.save_results("a.json", varied_results())

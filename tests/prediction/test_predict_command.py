@@ -125,7 +125,7 @@ def test_above_keeps_the_high_rows(saved):
     [
         ("--step 10", 2, "a number and a unit"),
         ("--step 0s", 2, "a number and a unit"),
-        ("--start 2025-01-01 --stop 2026-01-01 --step 1s", 2, "the most is 100,000"),
+        ("--start 2025-01-01 --stop 2026-01-01 --step 1s", 2, "the limit is 100,000"),
         ("--start 2025-01-01 --step 99999d", 2, "beyond the year 2499"),
         ("--stop 2001-01-01", 2, "before --start, which is now"),
         ("--time 2025-01-01 --count 2", 2, "cannot be given with"),

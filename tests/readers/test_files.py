@@ -168,7 +168,7 @@ def test_bad_arguments(tmp_path):
     ):
         with pytest.raises(gooding.InputError, match=cause):
             gooding.read(source)
-    assert "degrees, hours, radians" in refusal(record(), angle_unit="grads")
+    assert "'degrees', 'hours' or 'radians'" in refusal(record(), angle_unit="grads")
     assert "--frame is not used" in said(read(record(), frame="b1950"))
 
 

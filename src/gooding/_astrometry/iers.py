@@ -1,36 +1,22 @@
-"""The IERS tables of astropy-iers-data: leap seconds, the Earth's rotation and the motion of its pole."""
+"""The IERS tables of astropy-iers-data: the Earth's rotation and the motion of its pole."""
 
 import functools
 import io
-import re
 from bisect import bisect_right
 from pathlib import Path
 
 import astropy_iers_data
-import erfa
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gooding._astrometry.series import gathered
+from gooding._core.calendar import tai_minus_utc
 from gooding._core.errors import GoodingError
 from gooding._core.vectors import Floats
 
-FIRST_UTC_MJD = 36934  # 1960 January 1
 FIRST_ORIENTATION_MJD = 37665  # 1962 January 1
-MJD_ZERO = 2_400_000.5
 
 _DAYS_READ_AT_ONCE = 32
-
-
-def tai_minus_utc(mjd: ArrayLike, day_fraction: ArrayLike = 0.0) -> Floats:
-    """In seconds, from 1960 on. After the last known leap second it stays as it is."""
-    days, offsets = _leap_seconds()
-    seconds: Floats = offsets[np.searchsorted(days, mjd, "right") - 1]
-    early = np.less(mjd, days[0])
-    if early.any():  # Until 1972, UTC ran at a rate of its own.
-        year, month, day, *_ = erfa.ufunc.jd2cal(MJD_ZERO, mjd)
-        seconds = np.where(early, erfa.ufunc.dat(year, month, day, np.clip(day_fraction, 0, 1))[0], seconds)
-    return seconds
 
 
 def last_orientation_mjd() -> int:
@@ -108,12 +94,3 @@ def _batch(index: int) -> Floats:
     rows = np.array(_measured().read(days[:measured]) + _predicted().read(days[measured:]))
     rows[:, 2] -= tai_minus_utc(days)
     return rows
-
-
-@functools.cache
-def _leap_seconds() -> tuple[Floats, Floats]:
-    """The days, from 1972, on which TAI - UTC took a new value, and the values. Newer than pyerfa's own."""
-    text = Path(astropy_iers_data.IERS_LEAP_SECOND_FILE).read_text(encoding="latin-1")
-    rows = re.findall(r"^ *(\d+)\.0 .* (\d+) *$", text, re.MULTILINE)
-    days, offsets = np.array(rows, float).T.copy()
-    return days, offsets

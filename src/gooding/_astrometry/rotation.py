@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 
 from gooding._astrometry import iers
 from gooding._astrometry.series import interpolated
-from gooding._astrometry.timescales import J2000_MJD, date_of, pole_and_delta_t, tt_days
+from gooding._astrometry.timescales import pole_and_delta_t, tt_days
+from gooding._core.calendar import J2000_MJD, date_of
 from gooding._core.constants import ARCSEC, DAY_S, J2000_JD
 from gooding._core.vectors import Floats, Mask
 

@@ -1,6 +1,5 @@
 """From clock readings to days of TDB from J2000, and back."""
 
-import datetime
 from collections.abc import Sequence
 
 import erfa
@@ -9,6 +8,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from gooding._astrometry import iers
 from gooding._astrometry.series import interpolated
+from gooding._core.calendar import (
+    FIRST_MJD,
+    FIRST_UTC_MJD,
+    J2000_MJD,
+    LAST_MJD,
+    YEARS,
+    date_of,
+    tai_minus_utc,
+    utc_day_s,
+    within_years,
+)
 from gooding._core.constants import DAY_S, J2000_JD
 from gooding._core.vectors import Floats, Mask
 from gooding._model.coded import Coded
@@ -16,11 +26,6 @@ from gooding._model.sightings import Time, TimeScale
 
 Days = NDArray[np.int64]
 
-J2000_MJD = J2000_JD - iers.MJD_ZERO
-FIRST_YEAR, LAST_YEAR = 1500, 2499
-"""The dates that are accepted. Outside them, the planets' theories and the Earth's rotation are too poor."""
-
-_MJD_ZERO_ORDINAL = datetime.date(1858, 11, 17).toordinal()
 _TT_MINUS_TAI_S = 32.184
 _TT_MINUS_SCALE_S = {"TT": 0.0, "TAI": _TT_MINUS_TAI_S, "GPS": _TT_MINUS_TAI_S + 19}
 
@@ -37,30 +42,19 @@ _DELTA_T_S = np.array([
 # fmt: on
 
 
-def mjd_of(date: datetime.date) -> int:
-    return date.toordinal() - _MJD_ZERO_ORDINAL
-
-
-def date_of(mjd: int) -> datetime.date:
-    return datetime.date.fromordinal(mjd + _MJD_ZERO_ORDINAL)
-
-
-FIRST_MJD, LAST_MJD = mjd_of(datetime.date(FIRST_YEAR, 1, 1)), mjd_of(datetime.date(LAST_YEAR, 12, 31))
-
-
 def usable(mjd: Days, seconds: Floats, scales: Coded[TimeScale]) -> Mask:
     """Which readings lie within the accepted years, and within their days."""
     within = (mjd >= FIRST_MJD) & (mjd <= LAST_MJD) & (seconds >= 0)
     late = within & (seconds > DAY_S)
     if late.any():
-        within[late] = scales[late].equals("UTC") & (seconds[late] < _utc_day_s(mjd[late]))
+        within[late] = scales[late].equals("UTC") & (seconds[late] < utc_day_s(mjd[late]))
     return within
 
 
 def fault_of(time: Time) -> str | None:
     """Why a reading cannot be used, if it cannot."""
-    if not FIRST_MJD <= time.mjd <= LAST_MJD:
-        return f"the date is not within the years {FIRST_YEAR} to {LAST_YEAR}"
+    if not within_years(time.mjd):
+        return f"the date is not within {YEARS}"
     if 0 <= time.seconds <= DAY_S or usable(*_as_columns([time]))[0]:
         return None
     return f"the time is not within the day: {date_of(time.mjd)} has no leap second in {time.scale}"
@@ -125,7 +119,7 @@ def _utc_readings(days: Floats, decimals: int) -> tuple[Days, Floats]:
     for _ in range(2):
         seconds = tt_seconds - _to_tt_s(mjd, seconds, "UTC")
     seconds = np.round(seconds, decimals)
-    first = seconds[0] < _utc_day_s(mjd[0])
+    first = seconds[0] < utc_day_s(mjd[0])
     return np.where(first, *mjd), np.maximum(np.where(first, *seconds), 0.0) + 0.0  # never minus zero
 
 
@@ -152,16 +146,11 @@ def _to_tt_s(mjd: Days, seconds: Floats, scale: TimeScale) -> Floats:
     if scale not in ("UTC", "UT1"):
         return np.full(mjd.shape, _TT_MINUS_SCALE_S.get(scale, 0.0))
     days = mjd - J2000_MJD + seconds / DAY_S
-    offsets = _TT_MINUS_TAI_S + iers.tai_minus_utc(mjd, seconds / DAY_S)
+    offsets = _TT_MINUS_TAI_S + tai_minus_utc(mjd, seconds / DAY_S)
     if scale == "UT1":
         offsets = np.where(mjd >= iers.FIRST_ORIENTATION_MJD, pole_and_delta_t(days)[2], offsets)
-    early = mjd < iers.FIRST_UTC_MJD
+    early = mjd < FIRST_UTC_MJD
     return np.where(early, rough_delta_t(days), offsets) if early.any() else offsets
-
-
-def _utc_day_s(mjd: Days) -> Floats:
-    leap = np.round(iers.tai_minus_utc(mjd + 1) - iers.tai_minus_utc(mjd, 1.0), 6)
-    return DAY_S + np.where(mjd < iers.FIRST_UTC_MJD, 0.0, leap)
 
 
 # Within 2 nanoseconds of pyerfa's series.

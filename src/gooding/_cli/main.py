@@ -12,7 +12,7 @@ import click
 from gooding import __version__
 from gooding._cli import commands
 from gooding._core.errors import GoodingError, InputError
-from gooding._io.write.text import printable
+from gooding._core.text import printable
 
 _BAD_INPUT, _FAULT, _INTERRUPTED = 2, 70, 130
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from gooding._astrometry.centres import CENTRES, EARTH
 from gooding._astrometry.timescales import utc_text, utc_texts
-from gooding._cli.output import table
 from gooding._core.constants import J2000_JD
 from gooding._core.elements import Elements
-from gooding._io.write.text import counted, printable
+from gooding._core.text import printable, table
+from gooding._io.write.text import counted
 from gooding._model.results import Orbit, Residual, Result, ResultStatus
 
 MAX_IN_FULL = 10

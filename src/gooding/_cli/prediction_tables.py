@@ -8,9 +8,9 @@ import erfa
 import numpy as np
 from numpy.typing import NDArray
 
-from gooding._cli.output import table
+from gooding._core.text import printable, table
 from gooding._ephemeris.prediction import Prediction
-from gooding._io.write.text import csv_cell, printable, strict_json
+from gooding._io.write.text import csv_cell, strict_json
 from gooding._model.sightings import Centre
 
 _FORMAT = 1

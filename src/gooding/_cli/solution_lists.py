@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from gooding._cli.output import table
+from gooding._core.text import table
 from gooding._model.problem import SearchStatus, Solution, Solutions
 from gooding.methods import MethodSolutions, MethodStatus, Octic
 

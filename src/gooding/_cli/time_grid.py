@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gooding._astrometry import timescales
+from gooding._core.calendar import LAST_YEAR, within_years
 from gooding._core.constants import DAY_S
 from gooding._core.errors import InputError
 from gooding._core.vectors import Floats
@@ -52,9 +53,9 @@ def chosen_times(
 def _run(first: Time, step_s: float, count: int) -> Floats:
     """The steps are counted on the UTC clock, so that round times stay round across a leap second."""
     if count > MAX_TIMES:
-        raise InputError(f"that is {count:,} times, and the most is {MAX_TIMES:,}: give a longer --step")
-    if first.mjd + (first.seconds + (count - 1) * step_s) / DAY_S >= timescales.LAST_MJD + 1:
-        raise InputError(f"the times run beyond the year {timescales.LAST_YEAR}")
+        raise InputError(f"that is {count:,} times, and the limit is {MAX_TIMES:,}: give a longer --step")
+    if not within_years(first.mjd + (first.seconds + (count - 1) * step_s) / DAY_S):
+        raise InputError(f"the times run beyond the year {LAST_YEAR}")
     later = (divmod(first.seconds + number * step_s, DAY_S) for number in range(1, count))
     return timescales.all_tdb_days([first, *(Time(first.mjd + int(days), rest) for days, rest in later)])
 

@@ -1,5 +1,7 @@
 """Checks of a caller's arguments."""
 
+from collections.abc import Collection
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -47,3 +49,10 @@ def positive_number(value: ArrayLike, name: str) -> float:
     if number <= 0:
         raise InputError(f"{name} must be positive, not {number:g}")
     return number
+
+
+def require_choice(value: object, name: str, choices: Collection[object]) -> None:
+    """Refuse an option that is none of its two or more choices."""
+    if not (value is None or np.isscalar(value)) or value not in choices:
+        *others, last = map(repr, choices)
+        raise InputError(f"{name} must be {', '.join(others)} or {last}, not {value!r:.80}")

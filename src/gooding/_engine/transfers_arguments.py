@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gooding._core.errors import InputError
-from gooding._core.validation import real_array
+from gooding._core.validation import real_array, require_choice
 from gooding._core.vectors import Floats
 
 # The values that fortran/engine/lambert expects.
@@ -147,7 +147,5 @@ def _codes(value: ArrayLike, name: str, codes: Mapping[str, float]) -> float | N
         for word, code in codes.items():
             found[words == word] = code
     if not found.all():
-        *first, last = map(repr, codes)
-        wrong = words[found == 0][:1].tolist()[0]
-        raise InputError(f"{name} must be {', '.join(first)} or {last}, not {wrong!r}")
+        require_choice(words[found == 0][:1].tolist()[0], name, codes)
     return found

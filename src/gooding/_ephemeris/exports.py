@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from gooding._astrometry.centres import SUN
-from gooding._astrometry.iers import MJD_ZERO
 from gooding._astrometry.timescales import tdb_days
+from gooding._core.calendar import MJD_ZERO
 from gooding._core.errors import InputError
+from gooding._core.validation import require_choice
 from gooding._ephemeris.flight import states_at
 from gooding._io.result_json import json_lines, json_text
 from gooding._io.write.mpc_elements import elements_line
@@ -43,8 +44,7 @@ def save_results(
     if not all(isinstance(result, Result) for result in listed):
         raise InputError("save_results takes the results of `determine`, and then a path")
     chosen = format or format_of(path) or "json"
-    if chosen not in FORMATS:
-        raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    require_choice(chosen, "format", FORMATS)
     notes: list[str] = []
     write_text(path, exported(listed, chosen, notes.append))
     for note in notes:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gooding._core.vectors import Floats, Mask, Rows
+from gooding._core.vectors import Floats, Mask, Rows, dot, norm
 from gooding._io.write.mpc_elements import SLOPE
 from gooding._model.observations import Columns
 from gooding._model.sightings import Sighting
@@ -56,8 +56,8 @@ def absolute_magnitude(sightings: Sequence[Sighting], sites: Floats, offsets: Fl
 def dimming(sites: Floats, offsets: Floats) -> Floats:
     """V minus H for each row, or NaN where the phase angle is too large for the law."""
     positions = sites + offsets
-    distances = np.sqrt((positions * positions).sum(axis=1) * (offsets * offsets).sum(axis=1))
-    phases = np.arccos(np.clip((positions * offsets).sum(axis=1) / distances, -1, 1))
+    distances = norm(positions) * norm(offsets)
+    phases = np.arccos(np.clip(dot(positions, offsets) / distances, -1, 1))
     half_tangent = np.tan(np.minimum(phases, _LARGEST_PHASE) / 2)
     lit = (1 - SLOPE) * np.exp(-3.33 * half_tangent**0.63) + SLOPE * np.exp(-1.87 * half_tangent**1.22)
     return np.where(phases <= _LARGEST_PHASE, 5 * np.log10(distances) - 2.5 * np.log10(lit), np.nan)

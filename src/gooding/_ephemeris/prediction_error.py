@@ -7,6 +7,7 @@ import erfa
 import numpy as np
 
 from gooding._core.constants import ARCSEC, J2000_JD
+from gooding._core.ellipses import ellipse_axes, radius_95
 from gooding._core.vectors import Floats
 from gooding._ephemeris.flight import start_of
 from gooding._ephemeris.propagation import Propagator
@@ -38,7 +39,7 @@ def sky_error(
         covariance[reached], radius[reached], warning = _from_covariance(orbit, orbit.covariance, geometry)
     else:
         warning = "the sightings set no bound on the error"
-    major, minor, angle = _axes(covariance)
+    major, minor, angle = ellipse_axes(covariance)
     columns = {
         "error_major_arcsec": np.minimum(major, np.pi) / ARCSEC,
         "error_minor_arcsec": np.minimum(minor, np.pi) / ARCSEC,
@@ -53,9 +54,9 @@ def _from_covariance(orbit: Orbit, of_state: Floats, geometry: Geometry) -> tupl
         ..., : len(of_state)
     ]
     covariance = partials @ of_state @ partials.transpose(0, 2, 1) + _drag_covariance(orbit, geometry)
-    large = (_axes(covariance)[0] > _LARGEST_LINEAR_ERROR).any()
+    large = (ellipse_axes(covariance)[0] > _LARGEST_LINEAR_ERROR).any()
     warning = "an error of several degrees is only a rough guide: the object lies along a curve"
-    return covariance, _radius_95(covariance), warning if large else None
+    return covariance, radius_95(covariance), warning if large else None
 
 
 def _from_spread(orbit: Orbit, spread: Floats, geometry: Geometry) -> tuple[Floats, Floats, str | None]:
@@ -79,7 +80,7 @@ def _from_spread(orbit: Orbit, spread: Floats, geometry: Geometry) -> tuple[Floa
         f"{most_lost:.1%} of the orbits that fit meet a surface or cannot be followed; the error omits them"
     )
     drag = _drag_covariance(orbit, geometry)
-    return moments + drag, np.hypot(radius, _radius_95(drag)), lost if most_lost else None
+    return moments + drag, np.hypot(radius, radius_95(drag)), lost if most_lost else None
 
 
 def _drag_covariance(orbit: Orbit, geometry: Geometry) -> Floats:
@@ -96,19 +97,3 @@ def _drag_covariance(orbit: Orbit, geometry: Geometry) -> Floats:
             shift = sigma * motion.residuals_and_partials(at_end, end, geometry[beyond])[1][..., 6]
             covariance[beyond] = shift[:, :, None] * shift[:, None, :]
     return covariance
-
-
-def _axes(covariance: Floats) -> tuple[Floats, Floats, Floats]:
-    """The half axes of the ellipses, and the position angle of the longer."""
-    east, north, both = covariance[:, 0, 0], covariance[:, 1, 1], covariance[:, 0, 1]
-    mean, excess = (east + north) / 2, np.hypot((north - east) / 2, both)
-    major, minor = np.sqrt(np.maximum([mean + excess, mean - excess], 0))
-    return major, minor, np.arctan2(2 * both, north - east) / 2
-
-
-def _radius_95(covariance: Floats) -> Floats:
-    """Of a normal distribution, within 0.5%: from 1.96 sigma for a line to 2.45 for a circle."""
-    major, minor, _ = _axes(covariance)
-    ratio = np.divide(minor, major, out=np.zeros_like(major), where=major > 0)
-    radius: Floats = major * (1.96 + 0.12 * ratio**2 + 0.368 * ratio**3)
-    return radius

@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gooding._astrometry import timescales
 from gooding._astrometry.centres import CENTRES
 from gooding._astrometry.planets import series_between
+from gooding._core.calendar import FIRST_MJD, J2000_MJD, LAST_MJD, YEARS
 from gooding._core.errors import InputError
 from gooding._core.vectors import Floats
 from gooding._engine import integration, kepler
@@ -20,8 +20,8 @@ from gooding._model.track import Geometry
 
 _MAX_COMPONENTS = {"earth": 7, "sun": 9}
 # With a margin for the change of time scale.
-_FIRST_DAY = timescales.FIRST_MJD - timescales.J2000_MJD - 1
-_LAST_DAY = timescales.LAST_MJD - timescales.J2000_MJD + 2
+_FIRST_DAY = FIRST_MJD - J2000_MJD - 1
+_LAST_DAY = LAST_MJD - J2000_MJD + 2
 # A call to the engine takes no more than these, which bounds the memory and the wait after Ctrl-C.
 _STATES_AT_ONCE, _ROWS_AT_ONCE = 256, 65_536
 
@@ -153,9 +153,7 @@ class Propagator:
         days.sort()
         first, last = days[0], days[-1]
         if not _FIRST_DAY <= first <= last <= _LAST_DAY:
-            raise InputError(
-                f"the forces are known only for the years {timescales.FIRST_YEAR} to {timescales.LAST_YEAR}"
-            )
+            raise InputError(f"the forces are known only for {YEARS}")
         series = series_between(first, last)
         return integration.integrate(
             self.centre, CENTRES[self.centre].mu, series, epochs, states, times, columns

@@ -11,7 +11,8 @@ from sgp4.exporter import export_tle
 
 from gooding._astrometry.centres import EARTH
 from gooding._astrometry.rotation import icrf_to_teme
-from gooding._astrometry.timescales import date_of, mjd_of, tdb_days, utc_time
+from gooding._astrometry.timescales import tdb_days, utc_time
+from gooding._core.calendar import date_of, mjd_of
 from gooding._core.constants import DAY_S, J2000_JD
 from gooding._core.elements import elements_from_state
 from gooding._core.errors import InputError

@@ -9,11 +9,19 @@ from typing import cast
 
 import numpy as np
 
-from gooding._astrometry.timescales import FIRST_MJD, FIRST_YEAR, LAST_MJD, LAST_YEAR, fault_of, tdb_days
+from gooding._astrometry.timescales import fault_of, tdb_days
+from gooding._core.calendar import (
+    LAST_MJD,
+    LAST_YEAR,
+    MJD_ZERO,
+    YEARS,
+    day_number,
+    within_years,
+)
 from gooding._core.constants import J2000_JD
 from gooding._core.errors import InputError
 from gooding._io.read.parsed_file import quoted
-from gooding._io.read.times import day_number, parse_count, parse_time
+from gooding._io.read.times import parse_count, parse_time
 from gooding._model.sightings import Time, TimeScale
 
 TimeLike = str | float | date | np.datetime64
@@ -67,9 +75,9 @@ def _as_text(value: object, name: str) -> str:
 
 
 def _julian_time(kind: str | None, number: str, scale: str | None) -> Time:
-    if not FIRST_MJD <= float(number) - (0 if kind == "MJD" else 2400000.5) <= LAST_MJD:
+    if not within_years(float(number) - (0 if kind == "MJD" else MJD_ZERO)):
         raise InputError(
-            f"{quoted(number)} is not a Julian date of the years {FIRST_YEAR} to {LAST_YEAR}: "
+            f"{quoted(number)} is not a Julian date of {YEARS}: "
             "write a date as 2025-01-26, or a modified Julian date as MJD60701"
         )
     return parse_count(number, (kind or "JD").lower(), cast(TimeScale, scale or "TDB"))
@@ -81,6 +89,8 @@ def _calendar_time(text: str) -> Time:
 
 
 def _period(text: str) -> tuple[Moment, Moment]:
+    if re.match(r"[0-9]{4}\b", text) and int(text[:4]) > LAST_YEAR:  # a way to say "for ever"
+        return (LAST_MJD + 1, 0), (math.inf, 0)
     if whole := re.fullmatch(r"([0-9]{4})(?:-([0-9]{1,2}))?", text):
         year, first, last = int(whole[1]), int(whole[2] or 1), int(whole[2] or 12)
         start = day_number(year, first, 1)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from gooding._astrometry.timescales import FIRST_MJD, FIRST_YEAR, LAST_MJD, LAST_YEAR
+from gooding._core.calendar import FIRST_MJD, LAST_MJD, MJD_ZERO, YEARS
 from gooding._core.elements import Elements
 from gooding._core.errors import InputError
-from gooding._core.validation import real_array
+from gooding._core.validation import real_array, require_choice
 from gooding._core.vectors import Floats
 from gooding._io.read.source import Source, label, load_text
 from gooding._io.write.text import strict_json
@@ -189,8 +189,7 @@ def _get(record: Any, key: str, kind: Any) -> Any:
 
 
 def _choice(record: Any, key: str, choices: tuple[str | None, ...]) -> Any:
-    if _get(record, key, str | None) not in choices:
-        raise ValueError(f"{key!r} must be one of {json.dumps(choices)}")
+    require_choice(_get(record, key, str | None), repr(key), choices)
     return record[key]
 
 
@@ -206,8 +205,8 @@ def _finite(record: Any, key: str) -> float:
 
 
 def _date(record: Any, key: str) -> float:
-    if not FIRST_MJD <= (value := _number(record, key)) - 2400000.5 <= LAST_MJD + 1:
-        raise ValueError(f"{key!r} must be a Julian date of the years {FIRST_YEAR} to {LAST_YEAR}")
+    if not FIRST_MJD <= (value := _number(record, key)) - MJD_ZERO <= LAST_MJD + 1:
+        raise ValueError(f"{key!r} must be a Julian date of {YEARS}")
     return value
 
 

@@ -11,8 +11,8 @@ from matplotlib.patches import Circle
 from gooding._astrometry.centres import CENTRES, SUN
 from gooding._astrometry.planets import earth_state
 from gooding._core.constants import J2000_JD
+from gooding._core.text import printable
 from gooding._core.vectors import Floats
-from gooding._io.write.text import printable
 from gooding._model.results import Orbit, Result
 from gooding._plots.figure import saved_figure
 from gooding._plots.sightings import LEGEND_BELOW, draw_residuals, draw_sky_path

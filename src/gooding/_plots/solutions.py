@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, MaxNLocator, StrMethodFormatter
 
+from gooding._core.text import printable
 from gooding._core.vectors import Floats
 from gooding._engine.kepler import propagate
-from gooding._io.write.text import printable
 from gooding._model.problem import Problem, Solution, unit_sight_lines
 from gooding._plots.figure import saved_figure
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from gooding._core.elements import elements_from_state
 from gooding._core.errors import InputError
 from gooding._core.validation import finite_array, real_array
-from gooding._core.vectors import Floats
+from gooding._core.vectors import Floats, norm
 from gooding._engine.kepler import propagate
 from gooding._model.problem import Problem, Solution, follows_observer, miss_arcsec, unit_sight_lines
 from gooding.methods._status import MethodError, MethodSolutions, MethodStatus
@@ -49,7 +49,7 @@ class Sightings:
         """Laplace, Gauss and Bell all divide by the determinant of the sight lines."""
         first, third = self.lines[[0, 2]] - self.lines[1]
         determinant = self.lines[1] @ np.cross(first, third)
-        if abs(determinant) <= COPLANAR * max(length(first), length(third)):
+        if abs(determinant) <= COPLANAR * max(norm(first), norm(third)):
             raise MethodError(MethodStatus.COPLANAR_SIGHT_LINES)
 
 
@@ -64,12 +64,6 @@ class Answer:
 Outcome = Answer | MethodStatus
 
 
-def length(vectors: Floats) -> Floats:
-    """The lengths of vectors that lie on the last axis."""
-    lengths: Floats = np.sqrt(np.vecdot(vectors, vectors))
-    return lengths
-
-
 def guessed_ranges(guess: ArrayLike | None) -> Floats | None:
     """Three ranges from a caller's guess."""
     if guess is None:
@@ -81,12 +75,6 @@ def guessed_ranges(guess: ArrayLike | None) -> Floats | None:
         )
     given = finite_array(given, "guess", given.shape).reshape(-1)
     return np.interp([0, 0.5, 1], np.linspace(0, 1, len(given)), given)
-
-
-def require_choice(value: object, name: str, choices: tuple[object, ...]) -> None:
-    """Refuse an option that is none of its choices."""
-    if not np.isscalar(value) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
 
 
 def collect(
@@ -118,7 +106,7 @@ def collect(
         except (ArithmeticError, np.linalg.LinAlgError):
             failures.append(MethodStatus.DEGENERATE)
         if nearest is not None:
-            found = sorted(found, key=lambda solution: float(length(solution.ranges - nearest)))[:1]
+            found = sorted(found, key=lambda solution: float(norm(solution.ranges - nearest)))[:1]
     found.sort(key=lambda solution: (solution.half_revolutions, solution.ranges[1]))
     return MethodSolutions(tuple(found), _status(found, failures), tuple(failures))
 
@@ -131,7 +119,7 @@ def _status(found: list[Solution], failures: list[MethodStatus]) -> MethodStatus
 
 def _same(one: Solution, other: Solution) -> bool:
     return one.half_revolutions == other.half_revolutions and bool(
-        np.abs(one.ranges - other.ranges).max() <= _SAME_ANSWER * length(one.position)
+        np.abs(one.ranges - other.ranges).max() <= _SAME_ANSWER * norm(one.position)
     )
 
 
@@ -140,7 +128,7 @@ def _judged(
 ) -> Solution | MethodStatus:
     if isinstance(outcome, MethodStatus):
         return outcome
-    if not negative_ranges and (outcome.ranges <= ZERO_RANGE * length(sightings.sites)).any():
+    if not negative_ranges and (outcome.ranges <= ZERO_RANGE * norm(sightings.sites)).any():
         return MethodStatus.NEGATIVE_RANGE
     try:
         solution = _solution(sightings, outcome)

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gooding._core.errors import InputError
-from gooding._core.validation import finite_array, real_array
-from gooding._core.vectors import Floats
+from gooding._core.validation import finite_array, real_array, require_choice
+from gooding._core.vectors import Floats, norm
 from gooding._model.problem import Problem
-from gooding.methods._answers import Outcome, Sightings, collect, guessed_ranges, length, require_choice
+from gooding.methods._answers import Outcome, Sightings, collect, guessed_ranges
 from gooding.methods._coplanarity import GaussEquations
 from gooding.methods._gibbs import by_gibbs, by_herrick, outcome_at
 from gooding.methods._status import MethodSolutions, MethodStatus
@@ -47,7 +47,7 @@ def _outcomes(
         # These positions lie on a straight line (17), so the conic of (21) does not exist.
         yield outcome_at(sightings, equations.ranges(np.zeros(2)), by_herrick)
     elif guess is not None:
-        yield _iterate(equations, float(length(sightings.positions(guess)[1])), order)
+        yield _iterate(equations, float(norm(sightings.positions(guess)[1])), order)
     else:
         for root in equations.octic.roots:
             skipped = root.spurious and not negative_ranges
@@ -69,7 +69,7 @@ def _iterate(equations: GaussEquations, distance: float, order: int) -> Outcome:
 
 def _corrections(equations: GaussEquations, positions: Floats, order: int) -> Floats:
     """The terms after the 1 in the brackets of (26) or (24)."""
-    r1, r2, _ = length(positions)
+    r1, r2, _ = norm(positions)
     corrections = equations.first_corrections(r2)
     if order == 3:
         sightings = equations.sightings

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gooding._core.errors import InputError
-from gooding._core.vectors import Floats
+from gooding._core.vectors import Floats, norm
 from gooding._model.problem import Problem
-from gooding.methods._answers import COPLANAR, Answer, Outcome, Sightings, collect, guessed_ranges, length
+from gooding.methods._answers import COPLANAR, Answer, Outcome, Sightings, collect, guessed_ranges
 from gooding.methods._coplanarity import GaussEquations
 from gooding.methods._newton import newton
 from gooding.methods._sector_ratio import velocity_by_sectors
@@ -55,7 +55,7 @@ def _outcomes(
         starts, counts = np.tile(guess[::2], (len(wanted), 1)), np.array(wanted)
     _, positions, _ = trial_positions(sightings, starts)
     ends = newton(
-        lambda pairs, rows: time_residuals(sightings, pairs, counts[rows]), starts, length(positions[:, ::2])
+        lambda pairs, rows: time_residuals(sightings, pairs, counts[rows]), starts, norm(positions[:, ::2])
     )
     for p, pair, count in zip(conic_through(positions)[0], ends, counts, strict=True):
         if np.isfinite(pair).all():
@@ -68,7 +68,7 @@ def _outcomes(
 
 def _answer(sightings: Sightings, pair: Floats, count: int) -> Answer:
     ranges, positions, normal = trial_positions(sightings, pair)
-    if count == 0 and length(positions[2] - positions[0]) < 0.1 * length(positions[1]):
+    if count == 0 and norm(positions[2] - positions[0]) < 0.1 * norm(positions[1]):
         # The shape of a conic through close points is mostly rounding error, so the times must help.
         return Answer(ranges, velocity_by_sectors(sightings, positions))
     p, e, _ = conic_through(positions)
@@ -84,7 +84,7 @@ def _own_starts(sightings: Sightings, wanted: list[int], negative_ranges: bool) 
     grid = _grid(sightings, negative_ranges)
     starts = []
     for count in wanted:
-        misfit = length(time_residuals(sightings, grid, np.array(count)))
+        misfit = norm(time_residuals(sightings, grid, np.array(count)))
         best = grid[np.argsort(misfit)[:_GRID_STARTS]]
         starts.append(np.concatenate([first, best]) if count < 2 else best)
     return np.concatenate(starts), np.repeat(wanted, [len(pairs) for pairs in starts])
@@ -92,7 +92,7 @@ def _own_starts(sightings: Sightings, wanted: list[int], negative_ranges: bool) 
 
 def _grid(sightings: Sightings, negative_ranges: bool) -> Floats:
     """A square of ranges, and a line of pairs at equal distances from the centre, as Escobal would start."""
-    site_distance = length(sightings.sites).max()
+    site_distance = norm(sightings.sites).max()
     reach = max(site_distance, np.cbrt(sightings.mu * (sightings.t13 / math.pi) ** 2))
     nearest = (site_distance or reach) / 30
     ladder = np.geomspace(nearest, 10 * reach, 30)
@@ -100,7 +100,7 @@ def _grid(sightings: Sightings, negative_ranges: bool) -> Floats:
     square = np.stack(np.meshgrid(ladder, ladder), axis=-1).reshape(-1, 2)
     distances = site_distance + np.geomspace(nearest, 100 * reach, 100)[:, None]
     along = np.vecdot(sightings.sites, sightings.lines)[::2]
-    level = np.sqrt(distances**2 - length(sightings.sites[::2]) ** 2 + along**2) - along
+    level = np.sqrt(distances**2 - norm(sightings.sites[::2]) ** 2 + along**2) - along
     return np.concatenate([square, level])
 
 
@@ -111,7 +111,7 @@ def _all_in_one_plane(sightings: Sightings) -> bool:
 
 
 def _default_counts(sightings: Sightings) -> list[int]:
-    lowest = sightings.t13 * np.sqrt(sightings.mu / length(sightings.sites).min() ** 3) / math.pi
+    lowest = sightings.t13 * np.sqrt(sightings.mu / norm(sightings.sites).min() ** 3) / math.pi
     return list(range(int(min(lowest + 2, _MAX_COUNTS))))
 
 

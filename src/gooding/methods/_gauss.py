@@ -6,17 +6,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gooding._core.vectors import Floats
+from gooding._core.validation import require_choice
+from gooding._core.vectors import Floats, norm
 from gooding._model.problem import Problem
-from gooding.methods._answers import (
-    Answer,
-    Outcome,
-    Sightings,
-    collect,
-    guessed_ranges,
-    length,
-    require_choice,
-)
+from gooding.methods._answers import Answer, Outcome, Sightings, collect, guessed_ranges
 from gooding.methods._coplanarity import GaussEquations, middle_velocity
 from gooding.methods._newton import newton
 from gooding.methods._octic import near_roots, roots_to_follow
@@ -96,7 +89,7 @@ def _by_series(equations: GaussEquations, first: Answer) -> Outcome:
 def _invariants(sightings: Sightings, answer: Answer) -> Floats:
     """Lagrange's three functions of the middle state, in which f and g are expanded."""
     position, velocity = sightings.positions(answer.ranges)[1], answer.velocity
-    r = length(position)
+    r = norm(position)
     u = sightings.mu / r**3
     return np.array([u, position @ velocity / r**2, velocity @ velocity / r**2 - u])
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gooding._core.vectors import Floats
+from gooding._core.vectors import Floats, norm
 from gooding._model.problem import Problem
-from gooding.methods._answers import Answer, Outcome, Sightings, collect, guessed_ranges, length
+from gooding.methods._answers import Answer, Outcome, Sightings, collect, guessed_ranges
 from gooding.methods._coplanarity import GaussEquations
 from gooding.methods._octic import roots_to_follow
 from gooding.methods._status import MethodError, MethodSolutions, MethodStatus
@@ -45,8 +45,8 @@ def by_herrick(sightings: Sightings, positions: Floats) -> Floats:
 
 
 def _by_either(sightings: Sightings, positions: Floats) -> Floats:
-    distance = length(positions[1])
-    close = length(np.diff(positions, axis=0)).sum() < _CLOSE * distance
+    distance = norm(positions[1])
+    close = norm(np.diff(positions, axis=0)).sum() < _CLOSE * distance
     # Positions may also be close because whole revolutions lie between them.
     brief = sightings.t13 * np.sqrt(sightings.mu / distance**3) < 10 * _CLOSE
     return (by_herrick if close and brief else by_gibbs)(sightings, positions)

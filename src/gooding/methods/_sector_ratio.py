@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from gooding._core.vectors import Floats
-from gooding.methods._answers import Sightings, length
+from gooding._core.vectors import Floats, norm
+from gooding.methods._answers import Sightings
 from gooding.methods._coplanarity import middle_velocity
 
 _MAX_STEPS = 200
@@ -22,7 +22,7 @@ def velocity_by_sectors(sightings: Sightings, positions: Floats) -> Floats:
     """The middle velocity, from the exact f and g that the ratios give."""
     outer, middle = positions[::2], positions[1]
     g = np.array([-sightings.t12, sightings.t23]) / (1 + sector_excesses(sightings, positions)[:2])
-    f = 1 - sightings.mu * g**2 / (length(middle) * (length(outer) * length(middle) + outer @ middle))
+    f = 1 - sightings.mu * g**2 / (norm(middle) * (norm(outer) * norm(middle) + outer @ middle))
     return middle_velocity(positions, f, g)
 
 

@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from gooding._core.errors import InputError
 from gooding._core.validation import finite_array, positive_number
-from gooding._core.vectors import Floats
-from gooding.methods._answers import length
+from gooding._core.vectors import Floats, norm
 from gooding.methods._status import MethodError, MethodStatus
 
 _MAX_OUT_OF_PLANE = math.sin(math.radians(1))
@@ -21,17 +20,17 @@ def conic_through(positions: Floats) -> tuple[Floats, Floats, Floats]:
     """
     middle = positions[..., 1:2, :]
     chords = positions[..., ::2, :] - middle
-    rises = np.vecdot(chords, 2 * middle + chords) / (length(middle + chords) + length(middle))
+    rises = np.vecdot(chords, 2 * middle + chords) / (norm(middle + chords) + norm(middle))
     back, on = chords[..., 0, :], chords[..., 1, :]
     normal = np.cross(on, back)
-    area = length(normal)[..., None]
+    area = norm(normal)[..., None]
     e = np.cross(normal, rises[..., 1:] * back - rises[..., :1] * on) / area**2
-    return length(middle[..., 0, :]) + np.vecdot(e, middle[..., 0, :]), e, normal / area
+    return norm(middle[..., 0, :]) + np.vecdot(e, middle[..., 0, :]), e, normal / area
 
 
 def velocity_on_conic(position: Floats, p: Floats, e: Floats, normal: Floats, mu: float) -> Floats:
     """The velocity at a point of a conic."""
-    return np.sqrt(mu / p) * np.cross(normal, e + position / length(position))
+    return np.sqrt(mu / p) * np.cross(normal, e + position / norm(position))
 
 
 def gibbs_velocity(positions: ArrayLike, mu: float) -> Floats:
@@ -44,10 +43,10 @@ def gibbs_velocity(positions: ArrayLike, mu: float) -> Floats:
     with np.errstate(all="ignore"):
         points = _in_one_plane(points)
         back, on = points[[0, 2]] - points[1]
-        if not length(np.cross(on, back)) > 1e-15 * length(points[1]) * length(on - back):
+        if not norm(np.cross(on, back)) > 1e-15 * norm(points[1]) * norm(on - back):
             raise MethodError(MethodStatus.DEGENERATE)
         p, e, normal = conic_through(points)
-        if abs(p) < 1e-14 * length(points[1]):
+        if abs(p) < 1e-14 * norm(points[1]):
             raise MethodError(MethodStatus.DEGENERATE)
         if p < 0:
             raise MethodError(MethodStatus.NEGATIVE_SEMI_LATUS_RECTUM)
@@ -67,18 +66,18 @@ def herrick_gibbs_velocity(positions: ArrayLike, times: ArrayLike, mu: float) ->
         _in_one_plane(points)
         t12, t23, t13 = t2 - t1, t3 - t2, t3 - t1
         parabola = (t23 / t12 * (points[1] - points[0]) + t12 / t23 * (points[2] - points[1])) / t13
-        gravity = mu / 12 * np.array([-t23, t23 - t12, t12]) / length(points) ** 3 @ points
+        gravity = mu / 12 * np.array([-t23, t23 - t12, t12]) / norm(points) ** 3 @ points
         return _finite(parabola + gravity)
 
 
 def _in_one_plane(positions: Floats) -> Floats:
     """The positions, projected on the plane of the pair whose vector product is greatest."""
-    directions = positions / length(positions)[:, None]
+    directions = positions / norm(positions)[:, None]
     products = np.cross(directions, np.roll(directions, 1, axis=0))
-    normal = _finite(products[np.argmax(length(products))])
+    normal = _finite(products[np.argmax(norm(products))])
     if not normal.any():
         return positions
-    normal /= length(normal)
+    normal /= norm(normal)
     if np.abs(directions @ normal).max() > _MAX_OUT_OF_PLANE:
         raise MethodError(MethodStatus.POSITIONS_NOT_COPLANAR)
     return positions - np.outer(positions @ normal, normal)

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gooding._core.vectors import Floats
-from gooding.methods._answers import Sightings, length
+from gooding._core.vectors import Floats, norm
+from gooding.methods._answers import Sightings
 from gooding.methods._three_positions import conic_through
 
 Counts = NDArray[np.int64]
@@ -24,14 +24,14 @@ def trial_positions(sightings: Sightings, pairs: Floats) -> tuple[Floats, Floats
     normal = np.cross(outer[..., 0, :], outer[..., 1, :] - outer[..., 0, :])
     middle = -(normal @ sightings.sites[1]) / (normal @ sightings.lines[1])
     ranges = np.stack([pairs[..., 0], middle, pairs[..., 1]], axis=-1)
-    return ranges, sightings.positions(ranges), normal / length(normal)[..., None]
+    return ranges, sightings.positions(ranges), normal / norm(normal)[..., None]
 
 
 def time_residuals(sightings: Sightings, pairs: Floats, counts: Counts) -> Floats:
     """How the intervals on Gibbs's conic through the trial positions differ from the observed intervals."""
     _, positions, normal = trial_positions(sightings, pairs)
     p, e_vector, _ = conic_through(positions)
-    e = length(e_vector)
+    e = norm(e_vector)
     anomalies = _true_anomalies(positions, e_vector, normal * (-1) ** counts[..., None])
     t1, t2, t3 = np.moveaxis(_since_pericentre(anomalies, p[..., None], e[..., None], sightings.mu), -1, 0)
 
@@ -46,7 +46,7 @@ def time_residuals(sightings: Sightings, pairs: Floats, counts: Counts) -> Float
 
 def _true_anomalies(positions: Floats, e_vector: Floats, pole: Floats) -> Floats:
     """Angles about the pole, taken by way of the middle position so that they agree on a circle too."""
-    outward = positions[..., 1, :] / length(positions[..., 1, :])[..., None]
+    outward = positions[..., 1, :] / norm(positions[..., 1, :])[..., None]
     onward = np.cross(pole, outward)
     angles = np.arctan2(
         np.vecdot(positions, onward[..., None, :]), np.vecdot(positions, outward[..., None, :])

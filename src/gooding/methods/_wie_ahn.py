@@ -6,9 +6,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gooding._core.validation import require_choice
 from gooding._core.vectors import Floats
 from gooding._model.problem import Problem
-from gooding.methods._answers import Outcome, Sightings, collect, guessed_ranges, require_choice
+from gooding.methods._answers import Outcome, Sightings, collect, guessed_ranges
 from gooding.methods._coplanarity import GaussEquations
 from gooding.methods._laplace import LaplaceEquations
 from gooding.methods._octic import Octic, roots_to_follow

@@ -7,8 +7,9 @@ import click
 import numpy as np
 
 from gooding._astrometry.centres import CENTRES
-from gooding._cli.output import print_json, table
+from gooding._cli.output import print_json
 from gooding._core.errors import InputError
+from gooding._core.text import table
 from gooding._core.vectors import Floats
 from gooding._engine.transfers import LambertError, LambertStatus, Transfer, lambert, lambert_all
 from gooding._engine.transfers_arguments import BRANCHES, DIRECTIONS

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from gooding._io.write.text import printable
+from gooding._core.text import printable
 from gooding._reproduction.catalogue import select
 from gooding._reproduction.layout import lay_out, tally
 from gooding._reproduction.table import Cell

@@ -5,7 +5,7 @@ from functools import lru_cache
 from string import ascii_lowercase, ascii_uppercase, digits
 from typing import NamedTuple
 
-from gooding._io.write.text import printable
+from gooding._core.text import printable
 from gooding._model.sightings import Centre
 
 BASE_62 = digits + ascii_uppercase + ascii_lowercase

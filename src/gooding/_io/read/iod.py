@@ -4,12 +4,13 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+from gooding._core.calendar import day_number
 from gooding._core.errors import InputError
 from gooding._io.read.angles import EQUATORIAL, HORIZONTAL, direction, from_sixtieths
 from gooding._io.read.designations import Identity, identity
 from gooding._io.read.options import Axes
 from gooding._io.read.parsed_file import COMMENTED_OUT, ParsedFile, is_comment, quoted
-from gooding._io.read.times import clock_time, day_number, full_year
+from gooding._io.read.times import clock_time, full_year
 from gooding._model.sightings import Frame, Sighting, Time
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from gooding._core.errors import InputError
+from gooding._core.validation import require_choice
 from gooding._model.sightings import Frame, Observer, TimeScale
 
 Axes = tuple[Frame, float | None]
@@ -77,9 +78,9 @@ def choice(option: str, value: object) -> str | None:
     """`value` in lower case, if it is None or one of the option's choices."""
     if value is None:
         return None
-    if not isinstance(value, str) or value.lower() not in CHOICES[option]:
-        raise InputError(f"{option} must be one of {', '.join(CHOICES[option])}, not {value!r}")
-    return value.lower()
+    word = value.lower() if isinstance(value, str) else value
+    require_choice(word, option, CHOICES[option])
+    return str(word)
 
 
 def time_scale_named(text: str) -> TimeScale:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from gooding._core.errors import InputError
+from gooding._core.text import printable
 from gooding._io.read import limits
 from gooding._io.read.options import Options
-from gooding._io.write.text import printable
 from gooding._model.observations import Columns
 from gooding._model.sightings import Message, Sighting
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import IO
 
 from gooding._core.errors import InputError
+from gooding._core.text import printable
 from gooding._io.read import limits
-from gooding._io.write.text import printable
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 

@@ -1,20 +1,18 @@
 """Dates and times of day."""
 
-import datetime
 import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+from gooding._core.calendar import YEARS, day_number, utc_day_s, within_years
 from gooding._core.constants import DAY_S
 from gooding._core.errors import InputError
 from gooding._io.read.numbers import ABSENT, parse_number
 from gooding._io.read.parsed_file import quoted
 from gooding._model.sightings import Time, TimeScale
 
-FIRST_YEAR, LAST_YEAR = 1583, 2999  # the first is that of the Gregorian calendar
 FIRST_LAUNCH_YEAR = 1957  # two digits stand for a year from this one on
 
-_MJD_ORDINAL = datetime.date(1858, 11, 17).toordinal()
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
@@ -46,35 +44,19 @@ _EPOCHS = {"jd": (-2400001, 0.5), "mjd": (0, 0.0)}  # whole days, and a part of 
 _UNIX_MJD = 40587
 
 
-@lru_cache(maxsize=4096)
-def day_number(year: int, month: int, day: int) -> int:
-    """The Modified Julian Date of a day in the calendar."""
-    if not FIRST_YEAR <= year <= LAST_YEAR:
-        raise InputError(f"the year {year} is not between {FIRST_YEAR} and {LAST_YEAR}")
-    try:
-        return datetime.date(year, month, day).toordinal() - _MJD_ORDINAL
-    except (ValueError, OverflowError):
-        raise InputError(f"there is no day {day} of month {month} in {year}") from None
-
-
 def full_year(two_digits: int) -> int:
     """The year of the space age that ends in these digits."""
     return FIRST_LAUNCH_YEAR + (two_digits - FIRST_LAUNCH_YEAR) % 100
 
 
 def clock_time(mjd: int, hour: int, minute: int, second: float, scale: TimeScale = "UTC") -> Time:
-    """A time of day. A 60th second is a leap second where there can be one, and else the work of rounding."""
+    """A time of day. A 60th second is a leap second where there is one, and else the work of rounding."""
     seconds = 3600 * hour + 60 * minute + second
-    if (hour, minute) == (23, 59) and 60 <= second < 61 and scale == "UTC" and _may_leap(mjd):
+    if (hour, minute) == (23, 59) and second >= 60 and scale == "UTC" and seconds < utc_day_s(mjd):
         return Time(mjd, seconds)
     if minute > 59 or second > 60 or seconds > DAY_S:
         raise InputError(f"there is no time of day {hour:02}:{minute:02}:{second:02g}")
     return Time(mjd + 1, 0.0, scale) if seconds == DAY_S else Time(mjd, seconds, scale)
-
-
-def _may_leap(mjd: int) -> bool:
-    morrow = datetime.date.fromordinal(mjd + 1 + _MJD_ORDINAL)
-    return morrow.day == 1 and morrow.month in (1, 7)
 
 
 def parse_time(text: str, scale: TimeScale = "UTC", date_order: str | None = None) -> Time:
@@ -176,10 +158,8 @@ def parse_count(text: str, kind: str, scale: TimeScale) -> Time:
     else:
         carry, fraction = divmod(fraction + _EPOCHS[kind][1], 1)
         mjd, seconds = int(count + carry) + _EPOCHS[kind][0], DAY_S * fraction
-    if not day_number(FIRST_YEAR, 1, 1) <= mjd <= day_number(LAST_YEAR, 12, 31):
-        raise InputError(
-            f"as {kind.upper()}, the time {quoted(text)} is not between {FIRST_YEAR} and {LAST_YEAR}"
-        )
+    if not within_years(mjd):
+        raise InputError(f"as {kind.upper()}, the time {quoted(text)} is not within {YEARS}")
     return Time(mjd, seconds, scale)
 
 

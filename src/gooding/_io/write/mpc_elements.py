@@ -5,8 +5,7 @@ from datetime import date
 from itertools import pairwise
 
 from gooding._astrometry.centres import SUN
-from gooding._astrometry.iers import MJD_ZERO
-from gooding._astrometry.timescales import FIRST_MJD, LAST_MJD, date_of
+from gooding._core.calendar import FIRST_MJD, LAST_MJD, MJD_ZERO, date_of
 from gooding._core.elements import Elements
 from gooding._core.errors import InputError
 from gooding._io.packing import packed_asteroid, packed_comet, packed_date

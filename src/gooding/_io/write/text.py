@@ -1,4 +1,4 @@
-"""Text that is safe to hand to a terminal, a figure or a JSON parser."""
+"""Text that is safe to hand to a spreadsheet, a JSON parser or a format that takes only ASCII."""
 
 import json
 import math
@@ -7,15 +7,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gooding._core.text import printable
+
 _ENCODER = json.JSONEncoder(allow_nan=False)
 _NESTING = (dict, list, tuple, np.ndarray)
-
-
-def printable(text: str) -> str:
-    """`text` with line breaks, terminal escapes and other invisible characters spelt out, as in `\\x1b`."""
-    if text.isprintable():
-        return text
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def counted(count: int, noun: str) -> str:

@@ -8,6 +8,7 @@ from typing import cast
 
 import numpy as np
 
+from gooding._core.calendar import day_number
 from gooding._core.constants import AU_KM, DAY_S
 from gooding._core.errors import InputError
 from gooding._io.read.angles import parse_coordinate
@@ -18,7 +19,6 @@ from gooding._io.read.mpc80.lines import CODE, DATE, KIND, NAME, ROVING, Record,
 from gooding._io.read.numbers import parse_number
 from gooding._io.read.observers import geocentric, geodetic_site
 from gooding._io.read.parsed_file import ParsedFile, quoted
-from gooding._io.read.times import day_number
 from gooding._model.coded import Coded
 from gooding._model.sightings import ObservatoryCode, Observer, Time
 
