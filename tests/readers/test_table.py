@@ -187,7 +187,7 @@ def test_day_or_month_is_not_guessed():
     ("text", "cause"),
     [
         (timed("time", "45365.75"), "head its column mjd"),
-        (timed("mjd", "2460384.25"), "not between"),
+        (timed("mjd", "2460384.25"), "not within the years 1500 to 2499"),
         (timed("time", "00:30.3"), "not a date and a time"),
         (timed("time", "2024-03-14 18:00:30 CET"), "time zone 'CET'"),
         (timed("time;tz", f"{WHEN};CET"), "time zone 'CET'"),
