@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import gooding
 from gooding._astrometry.tracks import make_track
-from gooding._engine.integration import FlightStatus
+from gooding._engine.integration import IntegrationStatus
 from gooding._ephemeris.propagation import Propagator
 from tests.support import reference_forces
 from tests.support.reference_forces import AU_KM
@@ -129,17 +129,17 @@ def test_a_fall_is_followed_to_the_ground_and_no_further(centre):
     before, after = EPOCH + (seconds + np.array([-0.5, 0.5])) / 86400
     paths = Propagator(centre).propagate(state, EPOCH, [before, after, EPOCH - 1])
     assert np.isfinite(paths).all(axis=1).tolist() == [True, False, True]
-    assert Propagator(centre).status(state, EPOCH, before) is FlightStatus.ARRIVED
-    assert Propagator(centre).status(state, EPOCH, after) is FlightStatus.IMPACT
+    assert Propagator(centre).status(state, EPOCH, before) is IntegrationStatus.ARRIVED
+    assert Propagator(centre).status(state, EPOCH, after) is IntegrationStatus.IMPACT
 
 
 def test_effort_is_bounded_for_a_satellite_taken_as_an_asteroid():
     state = near_earth(LOW[:3] * 1.1, LOW[3:] * 0.96)
-    assert Propagator("sun").status(state, EPOCH, EPOCH + 1000) is FlightStatus.OUT_OF_STEPS
+    assert Propagator("sun").status(state, EPOCH, EPOCH + 1000) is IntegrationStatus.OUT_OF_STEPS
 
 
 def test_states_and_dates_out_of_bounds_are_named():
-    assert Propagator("sun").status(MAIN_BELT * np.nan, EPOCH, EPOCH + 1) is FlightStatus.NOT_FINITE
+    assert Propagator("sun").status(MAIN_BELT * np.nan, EPOCH, EPOCH + 1) is IntegrationStatus.NOT_FINITE
     for time in (1e6, np.nan):
         with pytest.raises(gooding.InputError, match="1500 to 2499"):
             Propagator("sun").propagate(MAIN_BELT, EPOCH, [EPOCH, time])
@@ -153,7 +153,7 @@ def test_a_wild_state_arrives_or_is_nan(centre, numbers):
     state = np.array(numbers)
     state[:3] = [number * (3000 if centre == "earth" else 1) for number in numbers[:3]]
     final = Propagator(centre).propagate_with_transition(state, EPOCH, EPOCH + 0.5)[0]
-    arrived = Propagator(centre).status(state, EPOCH, EPOCH + 0.5) is FlightStatus.ARRIVED
+    arrived = Propagator(centre).status(state, EPOCH, EPOCH + 0.5) is IntegrationStatus.ARRIVED
     assert np.isfinite(final[:6]).all() if arrived else np.isnan(final[:6]).all()
 
 

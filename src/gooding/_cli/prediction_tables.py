@@ -88,7 +88,7 @@ def _cells(row: Row, centre: Centre) -> dict[tuple[str, str], str]:
         ("Lit", ""): {0.0: "no", 1.0: "yes"}.get(row["sunlit"], "-") if satellite else "-",
         ("Error", "1 sigma"): _angle(row["error_major_arcsec"]),
         ("PA", "deg"): _number(row["error_angle_deg"], ".0f"),
-        ("Within", "95%"): _angle(row["error_95_arcsec"]),
+        ("95%", "radius"): _angle(row["error_95_arcsec"]),
     }
 
 

@@ -44,11 +44,11 @@ def summary(solutions: Solutions) -> str:
 
 
 def listing(solutions: Solutions) -> str:
-    """A row a solution: with its sensitivity for the search, and with its misses for an older method."""
+    """A row a solution: with its sensitivity for the search, and with its residuals for an older method."""
     older = isinstance(solutions, MethodSolutions)
-    extra = ['miss1"', 'miss2"', 'miss3"'] if older else ['da/1"', 'de/1"', 'dr/1"']
+    extra = ['res1"', 'res2"', 'res3"'] if older else ['da/1"', 'de/1"', 'dr/1"']
     rows = [
-        [str(number), *_orbit(one, 10), *(_misses(one) if older else _sensitivity(one)), _flags(one)]
+        [str(number), *_orbit(one, 10), *(_residuals(one) if older else _sensitivity(one)), _flags(one)]
         for number, one in enumerate(solutions, start=1)
     ]
     lines = [table([["", *_HEADINGS, *extra, "flags"], *rows], ">" * 12 + "<"), ""] if rows else []
@@ -82,7 +82,7 @@ def octic_listing(octic: Octic) -> str:
 
 def comparison(found: Mapping[str, Solutions]) -> str:
     """Every method's answers, with their distance from the nearest of the search's."""
-    headings = ["method", *_HEADINGS, 'miss"', "off by", "notes"]
+    headings = ["method", *_HEADINGS, 'res"', "off by", "notes"]
     rows = [row for name, solutions in found.items() for row in _compared(name, solutions, found[SEARCH])]
     return table(
         [headings, *(row[:-1] + [""] * (len(headings) - len(row)) + row[-1:] for row in rows)],
@@ -110,8 +110,8 @@ def _orbit(solution: Solution, digits: int) -> list[str]:
     return [str(solution.half_revolutions), *(cell.rstrip(".") for cell in (*ranges, *shape))]
 
 
-def _misses(solution: Solution) -> list[str]:
-    return [f"{miss:.2g}" for miss in solution.miss_arcsec]
+def _residuals(solution: Solution) -> list[str]:
+    return [f"{residual:.2g}" for residual in solution.miss_arcsec]
 
 
 def _sensitivity(solution: Solution) -> list[str]:

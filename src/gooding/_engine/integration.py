@@ -16,7 +16,7 @@ from gooding._model.sightings import Centre
 from gooding._model.track import Geometry
 
 
-class FlightStatus(IntEnum):
+class IntegrationStatus(IntEnum):
     """How an integration ended."""
 
     ARRIVED = 0
@@ -27,7 +27,7 @@ class FlightStatus(IntEnum):
     """The first state holds NaN or infinity."""
 
 
-class Flights(NamedTuple):
+class Trajectories(NamedTuple):
     states: Floats
     transitions: Floats
     statuses: NDArray[np.intc]
@@ -41,10 +41,10 @@ def integrate(
     states: Floats,
     times: Floats,
     columns: int,
-) -> Flights:
+) -> Trajectories:
     """The states (m, n, 6) at `times`, or NaN where not reached. `series` must cover those and the epochs."""
     rows = times.argsort() + 1
-    return Flights(
+    return Trajectories(
         *kernels.perturbed_states(columns, centre == "earth", mu, *series, epochs, states, times, rows)
     )
 

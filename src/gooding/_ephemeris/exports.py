@@ -13,7 +13,7 @@ from gooding._astrometry.timescales import tdb_days
 from gooding._core.calendar import MJD_ZERO
 from gooding._core.errors import InputError
 from gooding._core.validation import require_choice
-from gooding._ephemeris.flight import states_at
+from gooding._ephemeris.trajectory import states_at
 from gooding._io.result_json import json_lines, json_text
 from gooding._io.write.mpc_elements import elements_line
 from gooding._io.write.opm import opm_text

@@ -10,7 +10,7 @@ from gooding._io.write.mpc_elements import SLOPE
 from gooding._model.observations import Columns
 from gooding._model.sightings import Sighting
 
-_LARGEST_PHASE = math.radians(120)  # The phase law is defined no further.
+_MAX_PHASE = math.radians(120)  # The phase law is defined no further.
 _FIRST_CCD_MJD = 47892  # 1990
 
 # V minus each band for a typical asteroid, from the Minor Planet Center's BandConversion.txt.
@@ -58,9 +58,9 @@ def dimming(sites: Floats, offsets: Floats) -> Floats:
     positions = sites + offsets
     distances = norm(positions) * norm(offsets)
     phases = np.arccos(np.clip(dot(positions, offsets) / distances, -1, 1))
-    half_tangent = np.tan(np.minimum(phases, _LARGEST_PHASE) / 2)
+    half_tangent = np.tan(np.minimum(phases, _MAX_PHASE) / 2)
     lit = (1 - SLOPE) * np.exp(-3.33 * half_tangent**0.63) + SLOPE * np.exp(-1.87 * half_tangent**1.22)
-    return np.where(phases <= _LARGEST_PHASE, 5 * np.log10(distances) - 2.5 * np.log10(lit), np.nan)
+    return np.where(phases <= _MAX_PHASE, 5 * np.log10(distances) - 2.5 * np.log10(lit), np.nan)
 
 
 def _to_visual(band: str) -> float:

@@ -1,4 +1,4 @@
-"""The least distance between an orbit and a nearly circular one, such as the Earth's.
+"""The minimum orbit intersection distance (MOID) of an orbit and a nearly circular one, such as the Earth's.
 
 Each point r(E) of the orbit has one nearest point on a nearly circular ellipse, at a distance d(E). So the
 MOID is the least d over one eccentric anomaly E. Every local minimum of d on a grid is refined.
@@ -85,7 +85,7 @@ class _Pairs:
         # No point is nearer than the pericentre once r - q, which is 2 e |a| sine(E/2)^2, exceeds this.
         rise = 2 * planets.a * (1 + planets.e)
         half = np.sqrt(rise / np.maximum(2 * orbits.e * self.size, 1e-30))
-        self.reach = 2 * np.where(self.bound, np.arcsin(np.minimum(half, 1.0)), np.arcsinh(half))
+        self.max_anomaly = 2 * np.where(self.bound, np.arcsin(np.minimum(half, 1.0)), np.arcsinh(half))
 
     def squared_distances(self, rows: Rows, anomalies: Floats) -> Floats:
         """d^2 for some orbits, each at its row of anomalies."""
@@ -118,7 +118,7 @@ def _squared_distances_in_plane(x: Floats, y: Floats, major: Floats, focus: Floa
 
 def _local_minima(pairs: _Pairs, rows: Rows) -> tuple[Rows, Floats]:
     """The orbit and the anomaly of each local minimum on the first grid."""
-    anomalies = pairs.reach[rows, None] * _FIRST_GRID
+    anomalies = pairs.max_anomaly[rows, None] * _FIRST_GRID
     squares = pairs.squared_distances(rows, anomalies)
     lowest = np.isfinite(squares)
     lowest[:, 1:] &= squares[:, 1:] <= squares[:, :-1]
@@ -128,7 +128,7 @@ def _local_minima(pairs: _Pairs, rows: Rows) -> tuple[Rows, Floats]:
 
 def _refined(pairs: _Pairs, owners: Rows, best: Floats) -> Floats:
     """The least d^2 near each anomaly: on finer grids, and then at the vertex of a parabola."""
-    step, rows = pairs.reach[owners] * (_FIRST_GRID[1] - _FIRST_GRID[0]), np.arange(len(best))
+    step, rows = pairs.max_anomaly[owners] * (_FIRST_GRID[1] - _FIRST_GRID[0]), np.arange(len(best))
     for grid in _FINER_GRIDS:
         anomalies = best[:, None] + step[:, None] * grid
         squares = pairs.squared_distances(owners, anomalies)

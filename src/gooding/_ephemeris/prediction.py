@@ -1,4 +1,4 @@
-"""Where to point next."""
+"""An ephemeris: an object's place on an observer's sky, with its rates, brightness and uncertainty."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,11 +15,11 @@ from gooding._astrometry.viewpoint import Viewpoint
 from gooding._core.constants import ARCSEC, AU_KM, DAY_S, J2000_JD
 from gooding._core.errors import InputError
 from gooding._core.vectors import Floats
-from gooding._engine.integration import FlightStatus
-from gooding._ephemeris.flight import start_of
+from gooding._engine.integration import IntegrationStatus
 from gooding._ephemeris.magnitude import dimming
 from gooding._ephemeris.prediction_error import sky_error
 from gooding._ephemeris.propagation import Propagator
+from gooding._ephemeris.trajectory import state_at_epoch
 from gooding._io.arguments import TimeLike, time_argument
 from gooding._io.read.sites import Site, Sites, parse_site
 from gooding._model.results import Orbit, Result, ResultStatus
@@ -29,7 +29,7 @@ MAX_TIMES = 100_000
 GEOCENTRE = "500"
 
 # Rates are differences over twice this, a twelfth of a second. As a power of two, it adds to a time exactly.
-_MOMENT_DAYS = 2.0**-20
+_DIFFERENCE_STEP_DAYS = 2.0**-20
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,7 +55,7 @@ class Prediction:
     range_rate_km_s: Floats
     error_major_arcsec: Floats
     error_minor_arcsec: Floats
-    """The half axes of the one-sigma ellipse on the sky."""
+    """The semi-major and semi-minor axes of the one-sigma ellipse on the sky."""
     error_angle_deg: Floats
     """Of the major axis, from north through east."""
     error_95_arcsec: Floats
@@ -110,15 +110,17 @@ def observer_at(site: Site, sites: Sites | None) -> Observer:
 def predict_at(target: Result | Orbit, times: Floats, observer: Observer, *, refraction: bool) -> Prediction:
     """As `predict`, with times in days of TDB from J2000."""
     orbit = _orbit_of(target)
-    view = Viewpoint(observer, np.add.outer([-_MOMENT_DAYS, 0, _MOMENT_DAYS], times).ravel())
+    view = Viewpoint(
+        observer, np.add.outer([-_DIFFERENCE_STEP_DAYS, 0, _DIFFERENCE_STEP_DAYS], times).ravel()
+    )
     geometry, now = view.geometry(orbit.centre), slice(len(times), 2 * len(times))
-    lines = Propagator.of(orbit).lines(*start_of(orbit), geometry)
+    lines = Propagator.of(orbit).lines(*state_at_epoch(orbit), geometry)
     spread = target.spread if isinstance(target, Result) else None
     with np.errstate(invalid="ignore"):  # After an impact, all is NaN.
-        errors, doubt = sky_error(orbit, spread, geometry[now], lines[now])
+        errors, error_warning = sky_error(orbit, spread, geometry[now], lines[now])
         columns = _pointing(orbit, view, lines, refraction)
         columns |= {name: values[now] for name, values in _lighting(orbit, view, lines).items()}
-    remarks = [_status_warning(target), _lost_warning(orbit, times, lines[now]), doubt]
+    remarks = [_status_warning(target), _lost_warning(orbit, times, lines[now]), error_warning]
     if observers.has_horizon(observer):
         remarks.append(orientation_warning(times))
     return Prediction(
@@ -152,7 +154,7 @@ def _orbit_of(target: object) -> Orbit:
 
 
 def _pointing(orbit: Orbit, view: Viewpoint, lines: Floats, refraction: bool) -> dict[str, Floats]:
-    """`lines` holds the rows for a moment before the times, then for the times, then for a moment after."""
+    """`lines` holds the rows for a step before the times, then for the times, then for a step after."""
     distances, directions = erfa.pn(lines)
     astrometric = view.astrometric(orbit.centre, directions)
     azimuth, elevation = view.azimuth_and_elevation(astrometric, refraction=refraction)
@@ -160,7 +162,7 @@ def _pointing(orbit: Orbit, view: Viewpoint, lines: Floats, refraction: bool) ->
     azimuth, elevation, distances = (np.array(np.split(each, 3)) for each in (azimuth, elevation, distances))
     ra, dec = np.degrees(erfa.c2s(now))
     east, north = east_and_north(now)
-    seconds = 2 * _MOMENT_DAYS * DAY_S
+    seconds = 2 * _DIFFERENCE_STEP_DAYS * DAY_S
     return {
         "ra_deg": ra % 360,
         "dec_deg": dec,
@@ -206,9 +208,9 @@ def _lost_warning(orbit: Orbit, times: Floats, lines: Floats) -> str | None:
     lost = times[np.isnan(lines[:, 0])]
     if not len(lost):
         return None
-    state, epoch = start_of(orbit)
+    state, epoch = state_at_epoch(orbit)
     nearest = float(lost[np.abs(lost - epoch).argmin()])
-    struck = Propagator.of(orbit).status(state, epoch, nearest) is FlightStatus.IMPACT
-    cause = "meets the surface of the Earth or another body" if struck else "takes too many steps to follow"
+    impact = Propagator.of(orbit).status(state, epoch, nearest) is IntegrationStatus.IMPACT
+    cause = "meets the surface of the Earth or another body" if impact else "takes too many steps to follow"
     side = "on" if nearest >= epoch else "back"
     return f"there is no position from {utc_text(nearest, 0)} {side}: the path {cause}"

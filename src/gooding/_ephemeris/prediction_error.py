@@ -9,8 +9,8 @@ import numpy as np
 from gooding._core.constants import ARCSEC, J2000_JD
 from gooding._core.ellipses import ellipse_axes, radius_95
 from gooding._core.vectors import Floats
-from gooding._ephemeris.flight import start_of
 from gooding._ephemeris.propagation import Propagator
+from gooding._ephemeris.trajectory import state_at_epoch
 from gooding._model.results import Orbit
 from gooding._model.track import Geometry
 
@@ -19,7 +19,7 @@ from gooding._model.track import Geometry
 _UNKNOWN_DRAG_M2_KG = 0.01
 _DRAG_VARIATION = 0.3
 
-_LARGEST_LINEAR_ERROR = math.radians(3)
+_MAX_LINEAR_ERROR = math.radians(3)
 _TIMES_AT_ONCE = 1000
 # Far from the epoch a spread is thinned, so that its orbits are followed for about this many days in all.
 _SPREAD_DAYS = {"earth": 1e4, "sun": 1e7}
@@ -49,24 +49,26 @@ def sky_error(
     return columns, warning
 
 
-def _from_covariance(orbit: Orbit, of_state: Floats, geometry: Geometry) -> tuple[Floats, Floats, str | None]:
-    partials = Propagator.of(orbit).residuals_and_partials(*start_of(orbit), geometry)[1][
-        ..., : len(of_state)
+def _from_covariance(
+    orbit: Orbit, state_covariance: Floats, geometry: Geometry
+) -> tuple[Floats, Floats, str | None]:
+    partials = Propagator.of(orbit).residuals_and_partials(*state_at_epoch(orbit), geometry)[1][
+        ..., : len(state_covariance)
     ]
-    covariance = partials @ of_state @ partials.transpose(0, 2, 1) + _drag_covariance(orbit, geometry)
-    large = (ellipse_axes(covariance)[0] > _LARGEST_LINEAR_ERROR).any()
+    covariance = partials @ state_covariance @ partials.transpose(0, 2, 1) + _drag_covariance(orbit, geometry)
+    large = (ellipse_axes(covariance)[0] > _MAX_LINEAR_ERROR).any()
     warning = "an error of several degrees is only a rough guide: the object lies along a curve"
     return covariance, radius_95(covariance), warning if large else None
 
 
 def _from_spread(orbit: Orbit, spread: Floats, geometry: Geometry) -> tuple[Floats, Floats, str | None]:
     """The second moments about the predicted place, and the radius that holds 95% of the orbits."""
-    state, epoch = start_of(orbit)
+    state, epoch = state_at_epoch(orbit)
     days = np.abs(geometry.times - epoch).max(initial=1)
     spread = spread[:: math.ceil(len(spread) / max(_SPREAD_DAYS[orbit.centre] / days, _MIN_ORBITS))]
     states = np.tile(state, (len(spread), 1))
     states[:, :6] = spread[:, :6]
-    moments, radius, most_lost = np.empty((len(geometry), 2, 2)), np.empty(len(geometry)), 0.0
+    moments, radius, max_lost = np.empty((len(geometry), 2, 2)), np.empty(len(geometry)), 0.0
     for first in range(0, len(geometry), _TIMES_AT_ONCE):
         some = slice(first, first + _TIMES_AT_ONCE)
         offsets = Propagator.of(orbit).residuals(states, epoch, geometry[some])
@@ -75,12 +77,10 @@ def _from_spread(orbit: Orbit, spread: Floats, geometry: Geometry) -> tuple[Floa
         offsets = np.nan_to_num(offsets)
         moments[some] = np.einsum("mni,mnj->nij", offsets, offsets) / counts[:, None, None]
         radius[some] = distances[np.ceil(0.95 * counts).astype(int) - 1, np.arange(len(counts))]
-        most_lost = max(most_lost, 1 - counts[counts > 0].min(initial=len(states)) / len(states))
-    lost = (
-        f"{most_lost:.1%} of the orbits that fit meet a surface or cannot be followed; the error omits them"
-    )
+        max_lost = max(max_lost, 1 - counts[counts > 0].min(initial=len(states)) / len(states))
+    lost = f"{max_lost:.1%} of the orbits that fit meet a surface or cannot be followed; the error omits them"
     drag = _drag_covariance(orbit, geometry)
-    return moments + drag, np.hypot(radius, radius_95(drag)), lost if most_lost else None
+    return moments + drag, np.hypot(radius, radius_95(drag)), lost if max_lost else None
 
 
 def _drag_covariance(orbit: Orbit, geometry: Geometry) -> Floats:
@@ -88,12 +88,12 @@ def _drag_covariance(orbit: Orbit, geometry: Geometry) -> Floats:
     covariance = np.zeros((len(geometry), 2, 2))
     if orbit.centre != "earth" or orbit.forces != "perturbed":
         return covariance
-    motion, (state, epoch) = Propagator.of(orbit), start_of(orbit)
+    propagator, (state, epoch) = Propagator.of(orbit), state_at_epoch(orbit)
     arc = [residual.time_jd_tdb - J2000_JD for residual in orbit.residuals if residual.used] or [epoch]
     sigma = _UNKNOWN_DRAG_M2_KG if orbit.drag is None else _DRAG_VARIATION * orbit.drag
     for end, beyond in ((min(arc), geometry.times < min(arc)), (max(arc), geometry.times > max(arc))):
         if beyond.any():
-            at_end = np.append(motion.propagate(state, epoch, end)[:6], orbit.drag or 0.0)
-            shift = sigma * motion.residuals_and_partials(at_end, end, geometry[beyond])[1][..., 6]
+            at_end = np.append(propagator.propagate(state, epoch, end)[:6], orbit.drag or 0.0)
+            shift = sigma * propagator.residuals_and_partials(at_end, end, geometry[beyond])[1][..., 6]
             covariance[beyond] = shift[:, :, None] * shift[:, None, :]
     return covariance

@@ -1,4 +1,4 @@
-"""An object's path under a model of forces, and the sightings that it would give."""
+"""Propagation under a force model, with the state transition matrix and the residuals of sightings."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from gooding._core.calendar import FIRST_MJD, J2000_MJD, LAST_MJD, YEARS
 from gooding._core.errors import InputError
 from gooding._core.vectors import Floats
 from gooding._engine import integration, kepler
-from gooding._engine.integration import Flights, FlightStatus
+from gooding._engine.integration import IntegrationStatus, Trajectories
 from gooding._model.results import Orbit
 from gooding._model.sightings import Centre
 from gooding._model.track import Geometry
@@ -33,7 +33,7 @@ class Propagator:
     `states` is one state (p,) or several (m, p), and the results gain the same first axis. After the
     position and velocity may come the drag in m^2/kg (Earth), or up to three of a comet's A1, A2 and A3 in
     au/day^2 (Sun); two-body motion ignores them. `epoch` is one time, or one a state. Times are in days of
-    TDB from J2000, in any order. A result is NaN from where its path ends: `status` tells why.
+    TDB from J2000, in any order. A result is NaN from where its trajectory ends: `status` tells why.
     """
 
     centre: Centre
@@ -41,7 +41,7 @@ class Propagator:
 
     @classmethod
     def of(cls, orbit: Orbit) -> Self:
-        """The motion with which an orbit was fitted."""
+        """The propagator with which an orbit was fitted."""
         return cls(orbit.centre, orbit.forces == "perturbed")
 
     def residuals(self, states: Floats, epoch: ArrayLike, geometry: Geometry) -> Floats:
@@ -49,67 +49,73 @@ class Propagator:
 
         The two together are as long as the angle between the directions, however large.
         """
-        return self._compare(states, epoch, geometry, 0)[0]
+        return self._residuals(states, epoch, geometry, 0)[0]
 
     def residuals_and_partials(
         self, states: Floats, epoch: ArrayLike, geometry: Geometry
     ) -> tuple[Floats, Floats]:
-        """The residuals, and the derivatives (..., n, 2, p) of the computed directions by the state."""
-        return self._compare(states, epoch, geometry, states.shape[-1])
+        """The residuals, and the Jacobian (..., n, 2, p) of the computed directions by the state."""
+        return self._residuals(states, epoch, geometry, states.shape[-1])
 
     def lines(self, states: Floats, epoch: ArrayLike, geometry: Geometry) -> Floats:
         """The vectors (..., n, 3) from each site to where the object was when the light left it."""
         body = CENTRES[self.centre]
 
-        def look(paths: Floats, _: Floats) -> tuple[Floats]:
-            return (integration.seen_lines(body.mu, body.light_speed, paths, geometry),)
+        def lines_of(trajectories: Floats, _: Floats) -> tuple[Floats]:
+            return (integration.seen_lines(body.mu, body.light_speed, trajectories, geometry),)
 
-        return self._along_paths(look, [(3,)], states, epoch, geometry.times, 0)[0]
+        return self._along_trajectories(lines_of, [(3,)], states, epoch, geometry.times, 0)[0]
 
     def propagate(self, states: Floats, epoch: ArrayLike, times: ArrayLike) -> Floats:
         """The states (..., p) at one time, or (..., n, p) at n."""
-        return self._carry(states, epoch, np.asarray(times, dtype=float), 0)[0]
+        return self._propagate(states, epoch, np.asarray(times, dtype=float), 0)[0]
 
     def propagate_with_transition(
         self, states: Floats, epoch: ArrayLike, times: ArrayLike
     ) -> tuple[Floats, Floats]:
-        """As `propagate`, with the derivatives (..., p, p) of each state (rows) by the first (columns)."""
+        """As `propagate`, with the state transition matrices (..., p, p) from the epoch."""
         size = states.shape[-1]
-        final, moving = self._carry(states, epoch, np.asarray(times, dtype=float), size)
+        final, partials = self._propagate(states, epoch, np.asarray(times, dtype=float), size)
         transition = np.broadcast_to(np.eye(size), (*final.shape, size)).copy()
-        transition[..., :6, :] = moving
+        transition[..., :6, :] = partials
         return final, transition
 
-    def status(self, state: Floats, epoch: float, time: float) -> FlightStatus:
-        """Whether the path from one state reaches `time`, and if not, why."""
+    def status(self, state: Floats, epoch: float, time: float) -> IntegrationStatus:
+        """Whether the trajectory from one state reaches `time`, and if not, why."""
         if not self.perturbed:
             reached = np.isfinite(self.propagate(state, epoch, time)).all()
-            return FlightStatus.ARRIVED if reached else FlightStatus.NOT_FINITE
-        return FlightStatus(self._integrate(state[None], np.array([epoch]), np.array([time]), 0).statuses[0])
+            return IntegrationStatus.ARRIVED if reached else IntegrationStatus.NOT_FINITE
+        return IntegrationStatus(
+            self._integrate(state[None], np.array([epoch]), np.array([time]), 0).statuses[0]
+        )
 
-    def _compare(
+    def _residuals(
         self, states: Floats, epoch: ArrayLike, geometry: Geometry, columns: int
     ) -> tuple[Floats, Floats]:
         body = CENTRES[self.centre]
 
-        def compare(paths: Floats, transitions: Floats) -> tuple[Floats, Floats]:
-            return integration.seen_residuals(body.mu, body.light_speed, paths, transitions, geometry)
+        def residuals_of(trajectories: Floats, transitions: Floats) -> tuple[Floats, Floats]:
+            return integration.seen_residuals(body.mu, body.light_speed, trajectories, transitions, geometry)
 
         shapes = [(2,), (2, columns)]
-        residuals, partials = self._along_paths(compare, shapes, states, epoch, geometry.times, columns)
+        residuals, partials = self._along_trajectories(
+            residuals_of, shapes, states, epoch, geometry.times, columns
+        )
         return residuals, partials
 
-    def _carry(self, states: Floats, epoch: ArrayLike, times: Floats, columns: int) -> tuple[Floats, Floats]:
+    def _propagate(
+        self, states: Floats, epoch: ArrayLike, times: Floats, columns: int
+    ) -> tuple[Floats, Floats]:
         shapes = [(6,), (6, columns)]
-        paths, transitions = self._along_paths(
+        trajectories, transitions = self._along_trajectories(
             lambda *both: both, shapes, states, epoch, times.ravel(), columns
         )
-        final = np.empty((*paths.shape[:-1], states.shape[-1]))
-        final[..., :6], final[..., 6:] = paths, states[..., None, 6:]
+        final = np.empty((*trajectories.shape[:-1], states.shape[-1]))
+        final[..., :6], final[..., 6:] = trajectories, states[..., None, 6:]
         shape = states.shape[:-1] + times.shape
         return final.reshape(*shape, states.shape[-1]), transitions.reshape(*shape, 6, columns)
 
-    def _along_paths(
+    def _along_trajectories(
         self,
         use: Callable[[Floats, Floats], tuple[Floats, ...]],
         shapes: list[tuple[int, ...]],
@@ -125,30 +131,32 @@ class Propagator:
         epochs = np.empty(len(rows))
         epochs[:] = epoch
         if states.ndim == 1 and len(times):
-            return [part[0] for part in use(*self._paths(rows, epochs, times, columns))]
+            return [part[0] for part in use(*self._trajectories(rows, epochs, times, columns))]
         results = [np.empty((len(rows), len(times), *shape)) for shape in shapes]
         if len(times):
             size = max(1, min(_STATES_AT_ONCE, _ROWS_AT_ONCE // len(times)))
             for first in range(0, len(rows), size):
                 some = slice(first, first + size)
-                parts = use(*self._paths(rows[some], epochs[some], times, columns))
+                parts = use(*self._trajectories(rows[some], epochs[some], times, columns))
                 for result, part in zip(results, parts, strict=True):
                     result[some] = part
         return [result.reshape(states.shape[:-1] + result.shape[1:]) for result in results]
 
-    def _paths(self, states: Floats, epochs: Floats, times: Floats, columns: int) -> tuple[Floats, Floats]:
+    def _trajectories(
+        self, states: Floats, epochs: Floats, times: Floats, columns: int
+    ) -> tuple[Floats, Floats]:
         if self.perturbed:
             return self._integrate(states, epochs, times, columns)[:2]
         body = CENTRES[self.centre]
         elapsed = (times - epochs[:, None]) * body.units_per_day
         if not columns:
             return kepler.propagate(states[:, None, :6], elapsed, body.mu), np.empty((*elapsed.shape, 6, 0))
-        paths, transitions = kepler.propagate_with_transition(states[:, None, :6], elapsed, body.mu)
+        trajectories, transitions = kepler.propagate_with_transition(states[:, None, :6], elapsed, body.mu)
         if columns > 6:
-            transitions = np.concatenate([transitions, np.zeros((*paths.shape, columns - 6))], axis=-1)
-        return paths, transitions
+            transitions = np.concatenate([transitions, np.zeros((*trajectories.shape, columns - 6))], axis=-1)
+        return trajectories, transitions
 
-    def _integrate(self, states: Floats, epochs: Floats, times: Floats, columns: int) -> Flights:
+    def _integrate(self, states: Floats, epochs: Floats, times: Floats, columns: int) -> Trajectories:
         days = np.concatenate([epochs, times])
         days.sort()
         first, last = days[0], days[-1]

@@ -17,7 +17,7 @@ from gooding._core.constants import DAY_S, J2000_JD
 from gooding._core.elements import elements_from_state
 from gooding._core.errors import InputError
 from gooding._core.vectors import Floats
-from gooding._ephemeris.flight import states_at
+from gooding._ephemeris.trajectory import states_at
 from gooding._io.write.text import ascii_text
 from gooding._model.results import Orbit
 from gooding._model.sightings import Time
@@ -25,8 +25,8 @@ from gooding._model.sightings import Time
 _SGP4_ZERO_MJD = mjd_of(date(1949, 12, 31))
 _UNKNOWN_NUMBER = 99999
 _LAST_NUMBER = 339999  # The first of five digits may be a letter.
-_REACH_DAYS = 1.0
-_LARGEST_A_KM = 384_400
+_HALF_SPAN_DAYS = 1.0
+_MAX_A_KM = 384_400
 _POINTS = 400
 _BSTAR_PER_DRAG = 0.157 / 2  # SGP4's reference density, in kg/m^2 an Earth radius, over two
 
@@ -40,7 +40,7 @@ def fit_tle(name: str, orbit: Orbit) -> tuple[str, float]:
         raise InputError("two-line elements are for orbits about the Earth")
     if not (orbit.elements.e < 1 and orbit.elements.q > EARTH.radius):
         raise InputError("two-line elements need a closed orbit that stays above the ground")
-    if orbit.elements.a > _LARGEST_A_KM:
+    if orbit.elements.a > _MAX_A_KM:
         raise InputError("two-line elements cannot describe an orbit that is larger than the Moon's")
     epoch = utc_time(orbit.epoch_jd_tdb - J2000_JD)
     if not 1957 <= date_of(epoch.mjd).year <= 2056:
@@ -48,7 +48,7 @@ def fit_tle(name: str, orbit: Orbit) -> tuple[str, float]:
     mjd = epoch.mjd + min(round(epoch.seconds / DAY_S, 8), 0.99999999)
     days, states = _path(orbit, tdb_days(Time(epoch.mjd, mjd % 1 * DAY_S)))
 
-    def misses(satellite: Satrec) -> Floats:
+    def residuals_km(satellite: Satrec) -> Floats:
         whole = np.full(len(days), satellite.jdsatepoch)
         positions = satellite.sgp4_array(whole, satellite.jdsatepochF + days)[1]
         return np.asarray(np.nan_to_num(positions - states[:, :3], nan=1e5).ravel())
@@ -57,13 +57,13 @@ def fit_tle(name: str, orbit: Orbit) -> tuple[str, float]:
     parameters = _equinoctial(states[len(days) // 2], orbit.drag)
     for rows in (np.repeat(abs(days) <= days[-1] / 10, 3), slice(None)):
         parameters = least_squares(
-            lambda trial, rows=rows: misses(_satellite(trial, mjd))[rows],
+            lambda trial, rows=rows: residuals_km(_satellite(trial, mjd))[rows],
             parameters,
             x_scale="jac",
             max_nfev=60,
         ).x
     lines = _lines(name, _satellite(parameters, mjd, name))
-    rms_km = math.sqrt(3 * np.mean(misses(Satrec.twoline2rv(*lines[1:])) ** 2))
+    rms_km = math.sqrt(3 * np.mean(residuals_km(Satrec.twoline2rv(*lines[1:])) ** 2))
     if rms_km > 0.01 * orbit.elements.a:
         raise InputError("SGP4 cannot follow this orbit")
     return "".join(f"{line}\n" for line in lines), rms_km
@@ -72,7 +72,7 @@ def fit_tle(name: str, orbit: Orbit) -> tuple[str, float]:
 def _path(orbit: Orbit, epoch: float) -> tuple[Floats, Floats]:
     """Days from `epoch`, and the states then on SGP4's axes."""
     period_days = math.tau * math.sqrt(orbit.elements.a**3 / EARTH.mu) / DAY_S
-    days = max(_REACH_DAYS, period_days) * np.linspace(-1, 1, _POINTS + 1)
+    days = max(_HALF_SPAN_DAYS, period_days) * np.linspace(-1, 1, _POINTS + 1)
     states = states_at(orbit, epoch + days)
     if not np.isfinite(states).all():
         raise InputError("the orbit comes down too near its epoch for two-line elements")

@@ -15,7 +15,7 @@ from gooding._model.problem import Problem
 FORMAT = 1
 MAX_CHARACTERS = 65_536
 # The time and memory that tomllib takes grow as the square of a key's length.
-_LONGEST_TOML_LINE = 4096
+_MAX_TOML_LINE_CHARACTERS = 4096
 
 _SHAPES = {"times": (3,), "sites": (3, 3), "sight_lines": (3, 3), "mu": ()}
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -85,8 +85,8 @@ def _parse_either(text: str) -> dict[str, Any]:
     if text.lstrip().startswith("{"):
         entries: dict[str, Any] = json.loads(text, object_pairs_hook=_by_plain_key)
         return entries
-    if max(map(len, text.split("\n"))) > _LONGEST_TOML_LINE:
-        raise InputError(f"it has a line longer than the limit of {_LONGEST_TOML_LINE:,} characters")
+    if max(map(len, text.split("\n"))) > _MAX_TOML_LINE_CHARACTERS:
+        raise InputError(f"it has a line longer than the limit of {_MAX_TOML_LINE_CHARACTERS:,} characters")
     return _by_plain_key(tomllib.loads(text).items())
 
 

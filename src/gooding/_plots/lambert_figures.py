@@ -18,7 +18,7 @@ from gooding.classic._search import BACKENDS
 _ELLIPSES = np.linspace(-0.995, 0.995, 399)
 _CONICS = np.concatenate([_ELLIPSES, np.linspace(1, 2, 51)])
 _HALF_TURNS = (0, 0.03, 1, 1.97, 2)
-_LONGEST = 26
+_MAX_FLIGHT_TIME = 26
 _CLEAR = {"facecolor": "white", "edgecolor": "none", "pad": 0.3}
 
 
@@ -62,7 +62,7 @@ def _flight_times(axes: Axes, routines: ModuleType, alternate: bool = False) -> 
         axes.plot([], [], color=f"C{m}", label=f"m = {m}: θ/π from {2 * m} to {2 * m + 2}")
         below = highest
     axes.axvline(1, color="0.5", linewidth=0.6, linestyle=":")
-    axes.set(xlim=(-1, 2), ylim=(0, _LONGEST), xlabel="(-1)ᵐ x" if alternate else "x", ylabel="T")
+    axes.set(xlim=(-1, 2), ylim=(0, _MAX_FLIGHT_TIME), xlabel="(-1)ᵐ x" if alternate else "x", ylabel="T")
     axes.set_title(f"Figure {5 if alternate else 2}: flight time, for several θ/π")
     axes.legend(loc="upper right", fontsize=7)
 

@@ -13,7 +13,7 @@ from gooding._astrometry.planets import earth_state
 from gooding._astrometry.timescales import utc_text
 from gooding._core.constants import J2000_JD
 from gooding._core.vectors import Floats
-from gooding._ephemeris.flight import states_at
+from gooding._ephemeris.trajectory import states_at
 from gooding._model.results import Orbit, Residual
 
 LEGEND_BELOW: dict[str, Any] = {

@@ -1,7 +1,7 @@
 """The older methods for three sight lines, written to be read beside their papers.
 
 Each takes a `Problem` and returns its answers as `Solution`s. Only `gauss` and `double_r` are exact:
-`miss_arcsec` shows by how much an answer misses each sight line. A failure is named by `.status`.
+`miss_arcsec` holds an answer's residual on each sight line. A failure is named by `.status`.
 
 None needs a guess. One that is given is a range for all three sightings, (rho1, rho3), or three ranges.
 

@@ -74,8 +74,8 @@ def _corrections(equations: GaussEquations, positions: Floats, order: int) -> Fl
     if order == 3:
         sightings = equations.sightings
         d1, d2, d3 = sightings.t12, sightings.t23, sightings.t13
-        slope = sightings.mu / 12 * (1 / r1**3 - 1 / r2**3)
-        corrections += slope * np.array([d1 * d3 - d2**2, -d2 / d1 * (d2 * d3 - d1**2)])
+        gradient = sightings.mu / 12 * (1 / r1**3 - 1 / r2**3)
+        corrections += gradient * np.array([d1 * d3 - d2**2, -d2 / d1 * (d2 * d3 - d1**2)])
     return corrections
 
 

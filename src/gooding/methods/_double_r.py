@@ -21,7 +21,7 @@ from gooding.methods._three_positions import conic_through, velocity_on_conic
 from gooding.methods._trial_conic import Counts, time_residuals, trial_positions
 
 _MAX_COUNTS = 200
-_LARGEST_COUNT = 10**6
+_MAX_COUNT = 10**6
 _GRID_STARTS = 8
 
 
@@ -123,6 +123,6 @@ def _checked_counts(half_revolutions: int | Iterable[int]) -> list[int]:
         raise InputError("half_revolutions must be a whole number, or several") from None
     if not 0 < len(counts) <= _MAX_COUNTS:
         raise InputError(f"half_revolutions must hold from 1 to {_MAX_COUNTS} counts")
-    if not 0 <= min(counts) <= max(counts) <= _LARGEST_COUNT:
-        raise InputError(f"half_revolutions must lie between 0 and {_LARGEST_COUNT}")
+    if not 0 <= min(counts) <= max(counts) <= _MAX_COUNT:
+        raise InputError(f"half_revolutions must lie between 0 and {_MAX_COUNT}")
     return counts

@@ -46,9 +46,9 @@ def sector_excess(first: Floats, second: Floats, interval: float, mu: float) -> 
     for _ in range(_MAX_STEPS):
         if not w - ell < 1:
             break
-        X, slope = _gauss_function(w - ell)
+        X, derivative = _gauss_function(w - ell)
         y = 1 + X * w
-        step = (y * y * w - m) / (y * y + 2 * y * w * (X + slope * w))
+        step = (y * y * w - m) / (y * y + 2 * y * w * (X + derivative * w))
         if step < -1e-15 * w and not descending:
             w = (w + ell + 1) / 2  # Not yet above the root. X is infinite at x = 1, a whole revolution.
         elif step <= 1e-15 * w:
@@ -61,12 +61,12 @@ def sector_excess(first: Floats, second: Floats, interval: float, mu: float) -> 
 def _gauss_function(x: float) -> tuple[float, float]:
     """X = (4/3) F(3, 1; 5/2; x) and its derivative. For an ellipse x = sin^2((E2 - E1) / 4)."""
     if abs(x) < 0.1:
-        value, slope, term, n = 0.0, 0.0, 4 / 3, 0
+        value, derivative, term, n = 0.0, 0.0, 4 / 3, 0
         while abs(term) > 1e-17:
             ratio = (n + 3) / (n + 2.5)
-            value, slope = value + term, slope + (n + 1) * ratio * term
+            value, derivative = value + term, derivative + (n + 1) * ratio * term
             term, n = term * ratio * x, n + 1
-        return value, slope
+        return value, derivative
     if x > 0:
         g = 2 * math.asin(math.sqrt(x))
         value = (2 * g - math.sin(2 * g)) / math.sin(g) ** 3

@@ -108,10 +108,16 @@ def command(
 
 
 def _every_transfer(
-    r1: Floats, r2: Floats, tof: float, mu: float, direction: str, normal: Floats | None, most: int | None
+    r1: Floats,
+    r2: Floats,
+    tof: float,
+    mu: float,
+    direction: str,
+    normal: Floats | None,
+    max_revolutions: int | None,
 ) -> list[tuple[int, str]]:
     beyond = _MAX_LISTED_REVOLUTIONS + 1
-    limit = beyond if most is None else min(most, beyond)
+    limit = beyond if max_revolutions is None else min(max_revolutions, beyond)
     found = lambert_all(r1, r2, tof, mu, direction, normal=normal, max_revolutions=limit)
     if found.revolutions[-1] == beyond:
         raise InputError(

@@ -151,10 +151,10 @@ def _sighting(number: int, who: Identity, station: str, record: str, parsed: Par
     )
 
 
-def _digits(text: str, layout: str, least: int, what: str) -> tuple[list[float], float]:
+def _digits(text: str, layout: str, min_digits: int, what: str) -> tuple[list[float], float]:
     """A field's parts, and its last digit in units of the first. Digits dropped at the end count as zeros."""
     written = text.rstrip()
-    if len(written) < least or not (written.isascii() and written.isdigit()):
+    if len(written) < min_digits or not (written.isascii() and written.isdigit()):
         raise InputError(f"the {what} {quoted(text)} is not {layout}")
     padded, parts, step = written.ljust(len(layout), "0"), [], 1.0
     for place, (start, point, end) in enumerate(_spans(layout)):

@@ -15,7 +15,7 @@ from gooding._model.results import Orbit
 SLOPE = 0.15
 """G, of the H-G system of magnitudes, which is assumed."""
 
-_LARGEST_A_AU = 1000  # The minor planets' columns hold no more.
+_MAX_A_AU = 1000  # The minor planets' columns hold no more.
 _GAP_BETWEEN_OPPOSITIONS_DAYS = 200
 
 
@@ -25,7 +25,7 @@ def elements_line(name: str, orbit: Orbit, elements: Elements, epoch_mjd: int) -
     Comets, and orbits that the minor planets' columns cannot hold, get the comets' format.
     """
     name = " ".join(ascii_text(name).split())
-    if packed_comet(name) or not 0 < elements.a < _LARGEST_A_AU:
+    if packed_comet(name) or not 0 < elements.a < _MAX_A_AU:
         return _comet_line(name, elements, date_of(epoch_mjd))
     return _asteroid_line(name, orbit, elements, date_of(epoch_mjd))
 

@@ -15,7 +15,7 @@ from gooding._io.write.text import ascii_text
 from gooding._model.results import Orbit, Result
 
 _AXES = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
-_LONGEST_NAME = 200  # A line may have 254 characters.
+_MAX_NAME_CHARACTERS = 200  # A line may have 254 characters.
 
 
 def opm_text(result: Result) -> str:
@@ -28,7 +28,10 @@ def _lines(result: Result, orbit: Orbit) -> Iterator[str]:
     seconds_per_unit = DAY_S / body.units_per_day
     to_km = np.repeat([body.km_per_unit, body.km_per_unit / seconds_per_unit], 3)
     # Readers take a value's square brackets for its unit.
-    name = ascii_text(result.name).translate(str.maketrans("[]=", "()-"))[:_LONGEST_NAME].strip() or "UNKNOWN"
+    name = (
+        ascii_text(result.name).translate(str.maketrans("[]=", "()-"))[:_MAX_NAME_CHARACTERS].strip()
+        or "UNKNOWN"
+    )
 
     yield "CCSDS_OPM_VERS = 2.0"
     summary = f"{result.status} orbit from {orbit.used} sightings, RMS {orbit.rms_arcsec:.2f} arcsec"

@@ -131,7 +131,7 @@ _WEAK = (
     "id",
 )
 _SYMBOLS = str.maketrans({"°": "deg", "\N{GREEK SMALL LETTER ALPHA}": "ra", "δ": "dec"})
-_LONGEST_HEADING = 60
+_MAX_HEADING_CHARACTERS = 60
 
 
 class Heading(NamedTuple):
@@ -154,7 +154,7 @@ def squashed(heading: str) -> str:
 def parse_heading(text: str) -> Heading:
     """The meaning of a heading. Its role is "" if it is not known."""
     plain = re.sub(r"(mmss)s+", r"\1", squashed(text))
-    if plain and len(plain) <= _LONGEST_HEADING:
+    if plain and len(plain) <= _MAX_HEADING_CHARACTERS:
         for role, (names, words) in _ROLES.items():
             for before, after in _around(names, plain):
                 says = _meanings(before, words), _meanings(after, words)

@@ -1,4 +1,4 @@
-"""Where a fitted orbit leads."""
+"""The states of a fitted orbit, at its epoch and at other times."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +9,12 @@ from gooding._ephemeris.propagation import Propagator
 from gooding._model.results import Orbit
 
 
-def start_of(orbit: Orbit) -> tuple[Floats, float]:
-    """The state, with any drag or outgassing terms, and its epoch in days from J2000."""
+def state_at_epoch(orbit: Orbit) -> tuple[Floats, float]:
+    """The state, with any drag or non-gravitational parameters, and its epoch in days from J2000."""
     forces = orbit.nongravitational or (() if orbit.drag is None else (orbit.drag,))
     return np.append(orbit.state, forces), orbit.epoch_jd_tdb - J2000_JD
 
 
 def states_at(orbit: Orbit, times: ArrayLike) -> Floats:
     """The states (..., 6) at times in days of TDB from J2000, under the fit's forces. NaN after an impact."""
-    return Propagator.of(orbit).propagate(*start_of(orbit), times)[..., :6]
+    return Propagator.of(orbit).propagate(*state_at_epoch(orbit), times)[..., :6]
