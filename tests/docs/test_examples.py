@@ -1,25 +1,15 @@
 """Runs the examples of the README and of every page in docs/.
 
-A page's `python` blocks share one namespace, and those with `>>>` are doctests. In a `console` block,
-each `$` line is a command, which must succeed unless `$ echo $?` follows with another status.
+A page's `python` blocks share one namespace, and those with `>>>` are doctests. `console.py` says
+how a `console` block is compared, and rewrites those that are out of date.
 """
 
 import doctest
-import os
 import re
-import shlex
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from gooding._cli.main import main
-
-TOP = Path(__file__).resolve().parents[2]
-PAGES = [TOP / "README.md", *sorted(TOP.glob("docs/*.md"))]
-BLOCK = re.compile(r"^```(python|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+from tests.docs.console import BLOCK, PAGES, refreshed, scratch_checkout
 
 
 def run_page(text, name):
@@ -28,7 +18,7 @@ def run_page(text, name):
         language, source = block.groups()
         line = text.count("\n", 0, block.start(2))
         if language == "console":
-            run_console(source)
+            assert source == refreshed(source), f"to refresh it: python -m tests.docs.console {name}"
         elif source.startswith(">>>"):
             run_doctest(source, namespace, name, line)
         else:
@@ -42,34 +32,10 @@ def run_doctest(source, namespace, name, line):
     assert not runner.run(test, out=report.append, clear_globs=False).failed, "".join(report)
 
 
-def run_console(source):
-    steps = [step.partition("\n")[::2] for step in re.split(r"(?m)^\$ ", source.replace("\\\n", ""))[1:]]
-    for (command, _), (following, shown) in zip(steps, [*steps[1:], ("", "")], strict=True):
-        if re.search(r"(^|\| *)gooding ", command):
-            status, output = run_command(command)
-            assert status == (int(shown) if following == "echo $?" else 0), f"$ {command}\n{output}"
-
-
-def run_command(command):
-    if not re.search(r"[|<>*$;&]", command):  # No shell is needed, so the start-up can be saved.
-        result = CliRunner().invoke(main, shlex.split(command, comments=True)[1:], catch_exceptions=False)
-        return result.exit_code, result.output
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    shell = ["bash", "-o", "pipefail", "-c", command]
-    done = subprocess.run(shell, env=os.environ | {"PATH": path}, capture_output=True, text=True, timeout=300)
-    return done.returncode, done.stdout + done.stderr
-
-
-@pytest.fixture
-def scratch_checkout(tmp_path, monkeypatch):
-    """A folder that looks like the checkout's top, so that the examples' output files litter nothing."""
-    (tmp_path / "examples").symlink_to(TOP / "examples")
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_run(page, scratch_checkout):
-    run_page(page.read_text(encoding="utf-8"), str(page))
+def test_the_examples_run(page):
+    with scratch_checkout():
+        run_page(page.read_text(encoding="utf-8"), str(page))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -86,8 +52,32 @@ def test_links_lead_to_files(page):
         "```python\nassert False\n```\n",
         "```console\n$ gooding nonsense\n```\n",
         "```console\n$ gooding --version\n$ echo $?\n2\n```\n",
+        "```console\n$ gooding --version\ngooding 0.0.0 ...\n```\n",
     ],
 )
 def test_a_wrong_example_is_caught(page):
     with pytest.raises(AssertionError):
         run_page(page, "page")
+
+
+@pytest.mark.parametrize(
+    ("shown", "rewritten"),
+    [
+        ("", None),
+        ("a 1|b 2|c 3|d 4", None),
+        ("a 1|...|d 4", None),
+        ("...|b ...|...", None),
+        ("a 1|b 2", "a 1|b 2|c 3|d 4"),
+        ("a 9|b ...|c 3|d 4", "a 1|b ...|c 3|d 4"),
+        ("a 9|...|d 9", "a 1|...|d 4"),
+        ("...|c 9|...", "...|c 3|..."),
+        ("b 2|...", "a 1|..."),
+        ("a ... 4", "a 1|b 2|c 3|d 4"),
+    ],
+)
+def test_output_is_compared_and_rewritten_around_its_gaps(shown, rewritten, monkeypatch):
+    def block(lines):
+        return "$ gooding x\n" + "".join(f"{line}\n" for line in lines.split("|") if line) + "$ echo $?\n1\n"
+
+    monkeypatch.setattr("tests.docs.console._run", lambda command: (1, "a 1\nb 2\nc 3\nd 4\n"))
+    assert refreshed(block(shown)) == block(rewritten or shown)
