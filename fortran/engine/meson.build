@@ -4,6 +4,7 @@ engine_signatures = []
 subdir('core')
 subdir('lambert')
 subdir('search')
+subdir('proof')
 subdir('dynamics')
 subdir('estimation')
 

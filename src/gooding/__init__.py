@@ -8,15 +8,51 @@ import typing as _typing
 
 from gooding._core.elements import Elements
 from gooding._core.errors import GoodingError, InputError
-from gooding._model.problem import Problem, SearchStatus, Sensitivity, Solution, SolutionBatch, Solutions
+from gooding._model.problem import (
+    Problem,
+    Proof,
+    ProofRegion,
+    SearchStatus,
+    Sensitivity,
+    Solution,
+    SolutionBatch,
+    Solutions,
+)
 
 __version__ = "0.1.0"
 
 __all__ = [
-    "Elements", "GoodingError", "InputError", "LambertError", "LambertStatus", "Observations", "Orbit",
-    "Prediction", "Problem", "Residual", "Result", "ResultStatus", "SearchStatus", "Sensitivity", "Sighting",
-    "Solution", "SolutionBatch", "Solutions", "Transfer", "Transfers", "determine", "lambert", "lambert_all",
-    "load_results", "predict", "read", "save_results", "solve", "solve_batch",
+    "Elements",
+    "GoodingError",
+    "InputError",
+    "LambertError",
+    "LambertStatus",
+    "Observations",
+    "Orbit",
+    "Prediction",
+    "Problem",
+    "Proof",
+    "ProofRegion",
+    "Residual",
+    "Result",
+    "ResultStatus",
+    "SearchStatus",
+    "Sensitivity",
+    "Sighting",
+    "Solution",
+    "SolutionBatch",
+    "Solutions",
+    "Transfer",
+    "Transfers",
+    "determine",
+    "lambert",
+    "lambert_all",
+    "load_results",
+    "predict",
+    "read",
+    "save_results",
+    "solve",
+    "solve_batch",
 ]  # fmt: skip
 
 # These load when first used, so that `import gooding` stays quick.

@@ -11,7 +11,7 @@ module search
   use vectors, only: vector, operator(-), operator(*), cross, dot, norm, unit_vector
   implicit none (type, external)
   private
-  public :: find_orbits, follows_observer
+  public :: find_orbits, follows_observer, is_within_bounds
 
   !> The values of Python's `SearchStatus`.
   integer, parameter, public :: complete = 0, indeterminate = 1, cut_short = 2, not_finite = 3, &

@@ -2,16 +2,17 @@
 module search_api
   use, intrinsic :: iso_c_binding, only: c_int
   use constants, only: dp, block_size
-  use candidates, only: candidate, candidate_list
+  use candidates, only: candidate, candidate_list, add
   use cell_queues, only: cell_queue
   use kepler, only: flight_block, state_block, propagate
+  use polish, only: polish_orbits
   use scenes, only: bounds, scene, make_scene, point
   use search, only: complete, cut_short, not_finite, times_out_of_order, zero_sight_line, find_orbits, &
-    follows_observer
-  use vectors, only: at, components, put
+    follows_observer, is_within_bounds
+  use vectors, only: at, components, put, vector_of
   implicit none (type, external)
   private
-  public :: search_problems
+  public :: search_problems, refine_orbits
 
   !> About a twentieth of a second, after which Python gets the chance to see Ctrl-C.
   integer, parameter :: effort_a_call = 50000
@@ -37,7 +38,7 @@ contains
     type(candidate_list) :: orbits
     integer :: i, status
 
-    asked = bounds(limits(1), limits(2), limits(3), limits(4), limits(5), limits(6), negative_ranges /= 0)
+    asked = bounds_of(limits, negative_ranges)
     counts = 0
     associate (done => counts(1), rows => counts(2), needed => counts(3), effort => counts(4))
       do i = 1, n
@@ -62,6 +63,41 @@ contains
       end do
     end associate
   end subroutine search_problems
+
+  !> Polishes orbits of one sound problem, each given as its ranges and its middle velocity. `verdicts` are 1
+  !> for a solution, which gets its `numbers` and `labels`, 0 for one outside the bounds, and -1 for a
+  !> failure.
+  pure subroutine refine_orbits(times, sites, lines, mu, limits, negative_ranges, n, starts, numbers, &
+    labels, verdicts) bind(c, name="gooding_refine_orbits")
+    integer(c_int), value, intent(in) :: negative_ranges, n
+    real(dp), intent(in) :: times(3), sites(3, 3), lines(3, 3), limits(6), starts(6, n)
+    real(dp), value, intent(in) :: mu
+    real(dp), intent(out) :: numbers(9, n)
+    integer(c_int), intent(out) :: labels(4, n), verdicts(n)
+    type(scene) :: view
+    type(candidate_list) :: orbits
+    integer :: i
+
+    view = make_scene(times, sites, lines, mu, bounds_of(limits, negative_ranges))
+    numbers = 0
+    labels = 0
+    verdicts = -1
+    do i = 1, n
+      orbits%count = 0
+      call add(orbits, candidate(starts(:3, i)/view%length_unit, &
+        vector_of(starts(4:, i)*(view%time_unit/view%length_unit))))
+      call polish_orbits(view, orbits)
+      if (orbits%count == 0) cycle
+      verdicts(i) = merge(1, 0, is_within_bounds(view, orbits%item(1)))
+      call write_solutions(view, orbits%item(:1), 0, numbers(:, i:), labels(:, i:))
+    end do
+  end subroutine refine_orbits
+
+  pure type(bounds) function bounds_of(limits, negative_ranges)
+    real(dp), intent(in) :: limits(6)
+    integer(c_int), intent(in) :: negative_ranges
+    bounds_of = bounds(limits(1), limits(2), limits(3), limits(4), limits(5), limits(6), negative_ranges /= 0)
+  end function bounds_of
 
   pure integer function fault_of(times, sites, lines) result(status)
     real(dp), intent(in) :: times(3), sites(3, 3), lines(3, 3)

@@ -7,12 +7,13 @@ from dataclasses import asdict
 import numpy as np
 
 from gooding._core.text import table
-from gooding._model.problem import SearchStatus, Solution, Solutions
+from gooding._model.problem import Proof, SearchStatus, Solution, Solutions
 from gooding.methods import MethodSolutions, MethodStatus, Octic
 
 FORMAT = 1
 SEARCH = "search"
 _MAX_COMPARED = 4
+_MAX_BOXES_SHOWN = 5
 _HEADINGS = ["k", "rho1", "rho2", "rho3", "a", "e", "i", "q"]
 _SEARCH_ENDINGS = {
     SearchStatus.COMPLETE: "the search is complete",
@@ -29,7 +30,13 @@ def as_json(method: str, solutions: Solutions) -> dict[str, object]:
         "status": solutions.status.name.lower(),
         "failures": Counter(failure.name.lower() for failure in failures),
         "solutions": [asdict(solution) for solution in solutions],
+        **({"proof": asdict(solutions.proof)} if solutions.proof else {}),
     }
+
+
+def needs_warning(solutions: Solutions) -> bool:
+    """Whether the list is empty, or less than was asked for."""
+    return bool(solutions.status or not solutions or (solutions.proof and not solutions.proof.proven))
 
 
 def summary(solutions: Solutions) -> str:
@@ -40,7 +47,34 @@ def summary(solutions: Solutions) -> str:
         if status:
             return f"{count}: {status.reason}"
         return count if solutions else f"{count} within the bounds"
-    return f"{count}: {_SEARCH_ENDINGS[SearchStatus(status)]}"
+    proof = solutions.proof
+    if proof and proof.proven:
+        return f"{count}: the list is proven complete"
+    if status == SearchStatus.COMPLETE:
+        return f"{count}: {_SEARCH_ENDINGS[SearchStatus.COMPLETE]}, but not proven"
+    return f"{count}: {_SEARCH_ENDINGS[SearchStatus(status)]}; the list is not proven"
+
+
+def proof_listing(proof: Proof) -> list[str]:
+    """The region that the proof covered, what it added, and the first few boxes that it left undecided."""
+    region = proof.region
+    sizes = f"from {region.min_range:g} to {region.max_range:g}" + ", of either sign" * region.negative_ranges
+    turns = "" if region.max_revolutions is None else f", revolutions up to {region.max_revolutions}"
+    lines = [
+        f"The proof's region is q from {region.min_pericentre:g}, e up to {region.max_eccentricity:g}"
+        f"{turns}, and ranges {sizes}."
+    ]
+    if proof.added:
+        lines.append(f"It added {proof.added} that the first search did not find.")
+    if count := len(proof.undecided):
+        shown = proof.undecided[:_MAX_BOXES_SHOWN]
+        lines.append(
+            f"It left {count} box{'es' * (count > 1)} undecided"
+            + (f". Here are {len(shown)}, and --json gives all:" if len(shown) < count else ":")
+        )
+        rows = [[f"{low:.10g} to {high:.10g}" for low, high in box.T] for box in shown]
+        lines.append(table([_HEADINGS[1:4], *rows], "<<<", indent=2))
+    return lines
 
 
 def listing(solutions: Solutions) -> str:
@@ -53,6 +87,8 @@ def listing(solutions: Solutions) -> str:
     ]
     lines = [table([["", *_HEADINGS, *extra, "flags"], *rows], ">" * 12 + "<"), ""] if rows else []
     lines.append(f"{summary(solutions)}.")
+    if solutions.proof:
+        lines += proof_listing(solutions.proof)
     if isinstance(solutions, MethodSolutions) and len(solutions.failures) + len(solutions) > 1:
         tally = sorted(Counter(solutions.failures).items())
         lines += [f"{count} start{'s' * (count > 1)} gave none: {status.reason}." for status, count in tally]
@@ -84,10 +120,13 @@ def comparison(found: Mapping[str, Solutions]) -> str:
     """Every method's answers, with their distance from the nearest of the search's."""
     headings = ["method", *_HEADINGS, 'res"', "off by", "notes"]
     rows = [row for name, solutions in found.items() for row in _compared(name, solutions, found[SEARCH])]
-    return table(
+    text = table(
         [headings, *(row[:-1] + [""] * (len(headings) - len(row)) + row[-1:] for row in rows)],
         "<" + ">" * 10 + "<",
     )
+    if proof := found[SEARCH].proof:
+        return "\n".join([text, "", f"{summary(found[SEARCH])}.", *proof_listing(proof)])
+    return text
 
 
 def _compared(name: str, solutions: Solutions, exact: Solutions) -> Iterator[list[str]]:

@@ -29,6 +29,24 @@ def conic_misses(
     states: ArrayLike,
     misses: NDArray[np.float64],
 ) -> None: ...
+def enclose_conic(
+    gaps: ArrayLike,
+    sites: ArrayLike,
+    lines: ArrayLike,
+    ranges: ArrayLike,
+    patch: ArrayLike,
+) -> NDArray[np.float64]: ...
+def enclose_functions(
+    given: ArrayLike,
+) -> NDArray[np.float64]: ...
+def examine_boxes(
+    gaps: ArrayLike,
+    sites: ArrayLike,
+    lines: ArrayLike,
+    limits: ArrayLike,
+    boxes: ArrayLike,
+    results: NDArray[np.float64],
+) -> NDArray[np.int32]: ...
 def kepler_states(
     mu: float,
     states: ArrayLike,
@@ -109,6 +127,15 @@ def perturbed_states(
     times: ArrayLike,
     rows: ArrayLike,
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.int32]]: ...
+def refine_orbits(
+    times: ArrayLike,
+    sites: ArrayLike,
+    lines: ArrayLike,
+    mu: float,
+    limits: ArrayLike,
+    negative_ranges: int,
+    starts: ArrayLike,
+) -> tuple[NDArray[np.float64], NDArray[np.int32], NDArray[np.int32]]: ...
 def search_problems(
     times: ArrayLike,
     sites: ArrayLike,

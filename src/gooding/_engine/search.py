@@ -12,7 +12,8 @@ from gooding._core.errors import InputError
 from gooding._core.validation import positive_number, real_array
 from gooding._core.vectors import Floats
 from gooding._engine.loader import kernels
-from gooding._engine.search_options import SearchOptions, search_options
+from gooding._engine.proof import proof_region, prove_list
+from gooding._engine.search_options import SearchOptions, search_options, true_or_false
 from gooding._engine.solutions import describe
 from gooding._engine.threads import map_in_threads, thread_count
 from gooding._model.problem import Problem, SearchStatus, SolutionBatch, Solutions
@@ -36,6 +37,7 @@ def solve(
     max_eccentricity: float = math.inf,
     max_revolutions: int | None = None,
     light_speed: float = math.inf,
+    prove: bool = False,
 ) -> Solutions:
     """Every two-body orbit through the problem's sight lines, by half revolutions and then middle range.
 
@@ -45,6 +47,9 @@ def solve(
     size. With a `light_speed`, each sighting shows where the object was when the light left it.
 
     The result's `status` tells a complete search from an indeterminate problem and from one cut short.
+    That rests on estimates. With `prove`, a second and rigorous search adds any orbit that the first lost,
+    and the result's `proof` says whether the list is proven. That needs `min_pericentre`, and does not
+    cover `light_speed`.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a gooding.Problem, not {type(problem).__name__}")
@@ -52,8 +57,13 @@ def solve(
         min_pericentre, negative_ranges, min_range, max_range, max_eccentricity, max_revolutions, light_speed
     )
     rows = (problem.times[None], problem.sites[None], problem.sight_lines[None])
-    found = _solve_part(rows, problem.mu, options)
-    return Solutions(describe(problem, found, options.slowness), SearchStatus(found.status[0]))
+    region = proof_region(problem, options) if true_or_false(prove, "prove") else None
+    numbers, labels, status = _search(rows, problem.mu, options)
+    proof = None
+    if region:
+        numbers, labels, proof = prove_list(problem, options, region, numbers, labels)
+    solutions = describe(problem, _in_order(numbers, labels, status), options.slowness)
+    return Solutions(solutions, SearchStatus(status[0]), proof=proof)
 
 
 def solve_batch(
@@ -119,6 +129,12 @@ def _broadcast_rows(times: ArrayLike, sites: ArrayLike, sight_lines: ArrayLike) 
 
 
 def _solve_part(rows: _Rows, mu: float, options: SearchOptions, stop: Event | None = None) -> SolutionBatch:
+    return _in_order(*_search(rows, mu, options, stop))
+
+
+def _search(
+    rows: _Rows, mu: float, options: SearchOptions, stop: Event | None = None
+) -> tuple[Floats, NDArray[np.int32], NDArray[np.int32]]:
     """The engine returns when its room or its time is used up, so this calls it until all are done."""
     times, sites, lines = map(np.ascontiguousarray, rows)
     status = np.zeros(len(times), np.int32)
@@ -142,7 +158,7 @@ def _solve_part(rows: _Rows, mu: float, options: SearchOptions, stop: Event | No
         done += problems
         if needed:
             room = 4 * max(room, needed)
-    return _in_order(np.concatenate(numbers), np.concatenate(labels), status)
+    return np.concatenate(numbers), np.concatenate(labels), status
 
 
 def _in_order(numbers: Floats, labels: NDArray[np.int32], status: NDArray[np.int32]) -> SolutionBatch:

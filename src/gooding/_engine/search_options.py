@@ -32,8 +32,7 @@ def search_options(
     max_revolutions: int | None,
     light_speed: float,
 ) -> SearchOptions:
-    if not isinstance(negative_ranges, bool | np.bool_ | Integral):
-        raise InputError(f"negative_ranges must be True or False, not {negative_ranges!r}")
+    negative_ranges = true_or_false(negative_ranges, "negative_ranges")
     least_range = _not_negative(min_range, "min_range")
     most_range = 0.0 if max_range is None else _not_negative(max_range, "max_range", infinite=True)
     if max_range is not None and most_range <= least_range:
@@ -49,7 +48,13 @@ def search_options(
         _revolutions(max_revolutions),
         1 / speed,
     ]
-    return SearchOptions(np.array(limits), bool(negative_ranges), 1 / speed)
+    return SearchOptions(np.array(limits), negative_ranges, 1 / speed)
+
+
+def true_or_false(value: bool, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_ | Integral):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def _not_negative(value: float, name: str, *, infinite: bool = False) -> float:

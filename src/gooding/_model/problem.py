@@ -1,7 +1,7 @@
 """The problem of three sight lines, and its solutions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import overload
 
@@ -121,12 +121,43 @@ class SearchStatus(IntEnum):
     TIMES_OUT_OF_ORDER = 5
 
 
+@dataclass(frozen=True, kw_only=True)
+class ProofRegion:
+    """The orbits that a proof covers. The fields mean what the options of `solve` do."""
+
+    min_pericentre: float
+    max_eccentricity: float
+    min_range: float
+    max_range: float
+    negative_ranges: bool
+    max_revolutions: int | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Proof:
+    """The outcome of the rigorous search."""
+
+    proven: bool
+    """Whether every orbit in the `region` is listed, and every listed orbit in it exists and is isolated."""
+    undecided: Floats
+    """(n, 2, 3): the lower and upper ranges of boxes that hold any orbit of the region that is not listed."""
+    region: ProofRegion
+    added: int
+    """How many of the solutions only the proof found."""
+
+    def __repr__(self) -> str:
+        boxes = f"<{len(self.undecided)} boxes>"
+        return f"Proof(proven={self.proven}, undecided={boxes}, region={self.region}, added={self.added})"
+
+
 @dataclass(frozen=True, eq=False)
 class Solutions(Sequence[Solution]):
     """A sequence of solutions, with the `status` of the search or method that gave them. Zero is success."""
 
     _solutions: tuple[Solution, ...]
     status: IntEnum
+    proof: Proof | None = field(default=None, kw_only=True)
+    """None unless `solve` was asked to prove its list."""
 
     def __len__(self) -> int:
         return len(self._solutions)

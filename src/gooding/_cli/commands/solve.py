@@ -79,6 +79,11 @@ _NOT_NEGATIVE, _POSITIVE = _Bound(min=0), _Bound(min=0, min_open=True)
     "--light-speed", type=_POSITIVE, help="Allow for light time, at this speed in the file's units."
 )
 @click.option(
+    "--prove",
+    is_flag=True,
+    help="Prove that the list is complete, by a second search. Needs --min-pericentre.",
+)
+@click.option(
     "--method",
     type=_MethodName([SEARCH, *_OLDER, "all"]),
     default=SEARCH,
@@ -157,8 +162,24 @@ def _check_combination(
         raise click.UsageError(
             "--light-speed is for the search: the older methods take no account of light time"
         )
+    if options["prove"]:
+        _check_proof(method, options)
     if options.get("min_range", 0) >= options.get("max_range", math.inf):
         raise click.UsageError("--min-range must be less than --max-range")
+
+
+def _check_proof(method: str, options: dict[str, Any]) -> None:
+    if method not in (SEARCH, "all"):
+        raise click.UsageError(f"--prove is for the search, not for --method {method}")
+    if not options.get("min_pericentre"):
+        raise click.UsageError(
+            "--prove needs a --min-pericentre above zero, such as the central body's radius"
+        )
+    if "light_speed" in options:
+        raise click.UsageError("--prove does not cover --light-speed")
+    for name in ("max_range", "max_eccentricity"):
+        if options.get(name) == math.inf:
+            raise click.UsageError(f"--prove needs a finite --{name.replace('_', '-')}, or none")
 
 
 def _older(
@@ -185,7 +206,7 @@ def _print(problem: Problem, method: str, found: dict[str, Solutions], as_json: 
         outcomes = [solution_lists.as_json(name, solutions) for name, solutions in found.items()]
         heading = {"format": solution_lists.FORMAT, "epoch": problem.times[1]}
         print_json(heading | ({"methods": outcomes} if method == "all" else outcomes[0]))
-        if method != "all" and (found[method].status or not found[method]):
+        if method != "all" and solution_lists.needs_warning(found[method]):
             warn(f"{solution_lists.summary(found[method])}.")
     elif method == "all":
         click.echo(solution_lists.comparison(found))
