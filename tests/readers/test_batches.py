@@ -13,7 +13,7 @@ def read(text):
     return gooding.read(io.StringIO(text))
 
 
-@pytest.mark.parametrize("kind", ["mpc80", "ades_psv", "ades_xml"])
+@pytest.mark.parametrize("kind", ["mpc80", "ades_psv", "ades_xml", "csv"])
 def test_records_and_faults_keep_their_lines_across_batches(kind):
     rows = invented_rows(batch.BATCH_RECORDS + 3)
     lines = WRITERS[kind](rows).splitlines(keepends=True)
@@ -42,7 +42,7 @@ def test_only_the_first_fault_is_named_and_a_rejected_record_draws_no_remark():
     ]
 
 
-@pytest.mark.parametrize("kind", ["mpc80", "ades_csv"])
+@pytest.mark.parametrize("kind", ["mpc80", "ades_csv", "csv"])
 def test_no_sighting_is_made_until_one_is_asked_for(kind, monkeypatch):
     monkeypatch.setattr(gooding.Sighting, "__init__", lambda *_, **__: pytest.fail("a Sighting was made"))
     assert len(read(WRITERS[kind](invented_rows(30)))) == 30

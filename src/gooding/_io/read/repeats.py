@@ -2,13 +2,14 @@
 
 import bisect
 import math
-from collections.abc import Callable
+from collections.abc import Iterable
 
 import numpy as np
 
 from gooding._core.constants import DAY_S
-from gooding._core.vectors import Mask
+from gooding._core.vectors import Mask, Rows
 from gooding._io.read.parsed_file import ParsedFile
+from gooding._model.observations import Columns
 from gooding._model.sightings import Sighting
 
 _ADES_STEP_ARCSEC = 0.036  # five decimals of a degree
@@ -16,36 +17,37 @@ _ADES_STEP_ARCSEC = 0.036  # five decimals of a degree
 
 def drop_repeats(parsed_files: list[ParsedFile]) -> None:
     """Keep the first of sightings that agree in object, time, angles and observer."""
-    # Few sightings share their angles, and only those need be compared in full.
-    angles = np.concatenate(
-        [each.columns.longitude_deg + 1j * each.columns.latitude_deg for each in parsed_files]
-    )
-    _, groups, sizes = np.unique(angles, return_inverse=True, return_counts=True)
-    ends = np.cumsum([len(parsed.columns) for parsed in parsed_files])
-    seen: dict[object, Sighting] = {}
-
-    def repeated(each: Sighting) -> str | None:
-        key = (each.name, each.time, each.longitude_deg, each.latitude_deg, each.station, each.observer)
-        if (first := seen.setdefault(key, each)) is each:
-            return None
-        return f"a repeat of a sighting in {'this file' if first.file == each.file else first.file}"
-
-    for parsed, shared in zip(parsed_files, np.split(sizes[groups] > 1, ends[:-1]), strict=True):
-        _drop(parsed, shared, repeated)
+    columns = Columns.joined([parsed.columns for parsed in parsed_files])
+    firsts, start = _first_alike(columns), 0
+    for parsed in parsed_files:
+        own = firsts[start : start + len(parsed.columns)]
+        repeats = own != np.arange(start, start + len(own))
+        start += len(own)
+        wheres = ("this file" if file == parsed.file else file for file in columns.file[own[repeats]])
+        _drop(parsed, repeats, (f"a repeat of a sighting in {where}" for where in wheres))
     _drop_rounded_copies(parsed_files)
 
 
-def _drop(parsed: ParsedFile, suspects: Mask, reason_for: Callable[[Sighting], str | None]) -> None:
-    """Leave out those of the suspects for which there is a reason."""
-    if not suspects.any():
-        return
-    kept = np.ones(len(suspects), bool)
-    for row, each in zip(np.flatnonzero(suspects), parsed.columns[suspects], strict=True):
-        if reason := reason_for(each):
-            parsed.remark(each.line, f"not used: {reason}")
-            kept[row] = False
-    if not kept.all():
-        parsed.columns = parsed.columns[kept]
+def _first_alike(columns: Columns) -> Rows:
+    """For each row, the first that it repeats, or else itself."""
+    # Few sightings share a longitude, and only those need be compared in full.
+    _, groups, sizes = np.unique(columns.longitude_deg, return_inverse=True, return_counts=True)
+    rows = np.flatnonzero(sizes[groups] > 1)
+    coded = (columns.name, columns.scale, columns.station, columns.observer)
+    numbers = (columns.mjd, columns.seconds, columns.longitude_deg, columns.latitude_deg)
+    keys = np.array([column[rows] for column in (*numbers, *(each.codes for each in coded))])
+    order = np.lexsort(keys)
+    starts = np.diff(keys[:, order], prepend=np.nan).any(axis=0)
+    firsts, rows = np.arange(len(columns)), rows[order]
+    firsts[rows] = rows[starts][starts.cumsum() - 1]
+    return firsts
+
+
+def _drop(parsed: ParsedFile, rows: Mask, reasons: Iterable[str]) -> None:
+    if rows.any():
+        for line, reason in zip(parsed.columns.line[rows].tolist(), reasons, strict=True):
+            parsed.remark(line, f"not used: {reason}")
+        parsed.columns = parsed.columns[~rows]
 
 
 def _drop_rounded_copies(parsed_files: list[ParsedFile]) -> None:
@@ -56,13 +58,12 @@ def _drop_rounded_copies(parsed_files: list[ParsedFile]) -> None:
     ades = (each for parsed in parsed_files for each in parsed.columns[parsed.columns.format.equals("ades")])
     for each in sorted(ades, key=_seconds):
         fuller.setdefault((each.name, each.station), []).append(each)
-
-    def copied(each: Sighting) -> str | None:
-        found = _is_among(each, fuller.get((each.name, each.station), []))
-        return "a sighting that is also in ADES, in another file" if found else None
-
     for parsed in parsed_files:
-        _drop(parsed, parsed.columns.format.equals("mpc80"), copied)
+        copies = parsed.columns.format.equals("mpc80")
+        copies[copies.copy()] = [
+            _is_among(each, fuller.get((each.name, each.station), [])) for each in parsed.columns[copies]
+        ]
+        _drop(parsed, copies, ["a sighting that is also in ADES, in another file"] * int(copies.sum()))
 
 
 def _seconds(sighting: Sighting) -> float:

@@ -56,7 +56,7 @@ def split_cells(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:
         cells = line.split(delimiter)
-    return [cell.strip() for cell in cells]
+    return list(map(str.strip, cells))
 
 
 def find_headings(number: int, line: str, recognise: Callable[[list[str]], bool]) -> Block | None:

@@ -1,21 +1,32 @@
 """A plain table of times, two angles, and a site or a position."""
 
 import re
+from collections.abc import Callable, Sequence
+from operator import itemgetter
+from typing import TypeVar
+
+import numpy as np
 
 from gooding._core.constants import ARCSEC
 from gooding._core.errors import InputError
+from gooding._core.vectors import Floats
+from gooding._io.read.batch import NO_TIME, Batch, batches
 from gooding._io.read.designations import Identity, clean_name, identity, plain_label
-from gooding._io.read.numbers import ABSENT, optional_number
+from gooding._io.read.numbers import ABSENT
 from gooding._io.read.observers import observatory
 from gooding._io.read.options import FRAME_NAMES, FRAMES, Axes
 from gooding._io.read.parsed_file import ParsedFile, listing, quoted
-from gooding._io.read.rows import Block
+from gooding._io.read.rows import Block, Row
 from gooding._io.read.table.angles import find_angles, settle_elevation
 from gooding._io.read.table.headings import find_columns, parse_heading, squashed
 from gooding._io.read.table.observers import find_observer
 from gooding._io.read.table.times import PARTS, find_clock
-from gooding._model.sightings import Frame, Sighting
+from gooding._model.coded import Coded
+from gooding._model.sightings import Frame, Observer
 
+Value = TypeVar("Value")
+
+_NO_PLACE: tuple[str, Observer | None] = ("", None)
 _ARCSEC_IN = {"arcsec": 1.0, "mas": 1e-3, "arcmin": 60.0, "degrees": 3600.0, "radians": 1 / ARCSEC}
 _PART_OF_ANGLE = re.compile("(ra|dec?|az|el)(m|mm|(arc)?min|(arc)?minutes|sign)")
 _IMAGE = re.compile(r"[0-9]+|.*(_[0-9]+|\.[A-Za-z]+)")
@@ -41,11 +52,8 @@ def read_table(block: Block, parsed: ParsedFile) -> None:
     used = table.columns()
     if unused := [text for index, text in enumerate(block.headings) if text and index not in used]:
         parsed.remark(block.line, f"columns not used: {listing(unused, 12)}")
-    for number, cells in block.rows:
-        try:
-            parsed.sightings.append(table.sighting(number, cells))
-        except InputError as error:
-            parsed.reject(number, error, table.identity(cells).name)
+    for rows in batches(block.rows):
+        table.read(rows)
 
 
 class _Table:
@@ -90,48 +98,65 @@ class _Table:
             self.parsed.remark(self.block.line, f"{quoted(heading)} has no unit: it is taken as arcseconds")
         return _ARCSEC_IN[unit or "arcsec"]
 
-    def identity(self, cells: list[str]) -> Identity:
+    def read(self, rows: list[Row]) -> None:
+        """Give the file the sightings in these rows."""
+        batch, table = Batch((number for number, _ in rows), self.parsed), [cells for _, cells in rows]
+
+        def parse(columns: Sequence[int], reader: Callable[[list[str]], Value], blank: Value) -> Coded[Value]:
+            """`reader` looks only at these columns, so it is called once for rows that agree in them."""
+            keys = list(map(itemgetter(*columns), table)) if columns else [()] * len(table)
+            alike = dict(zip(keys, table, strict=True))
+            return batch.parse(keys, lambda key: reader(alike[key]), blank)
+
+        times = parse(self.clock.columns, self.clock.time, NO_TIME)
+        angles = parse(self.angles.columns, self.angles.direction, (0.0, 0.0)).array(tuple)
+        axes = parse([] if self.frame is None else [self.frame], self._axes, self.axes)
+        places = parse(
+            self.placing + ([] if self.station is None else [self.station]), self._place, _NO_PLACE
+        )
+        batch.finish(
+            parse(self.names, self._identity, Identity("")),
+            times,
+            longitude_deg=angles[:, 0],
+            latitude_deg=angles[:, 1],
+            frame=axes.map(itemgetter(0)),
+            equinox=axes.map(itemgetter(1)),
+            station=places.map(itemgetter(0)),
+            observer=places.map(itemgetter(1)),
+            sigma_longitude_arcsec=self._sigmas(batch, table, "sigma_longitude"),
+            sigma_latitude_arcsec=self._sigmas(batch, table, "sigma_latitude"),
+            correlation=batch.optional_numbers(self._texts(table, "correlation"), "correlation", 0.0) + 0.0,
+            sigma_time_s=batch.optional_numbers(self._texts(table, "sigma_time"), "error"),
+            step_longitude_arcsec=self.angles.steps_arcsec[0],
+            step_latitude_arcsec=self.angles.steps_arcsec[1],
+            magnitude=batch.optional_numbers(self._texts(table, "magnitude"), "magnitude"),
+            band=Coded.of(self._texts(table, "band")).map(clean_name),
+        )
+
+    def _identity(self, cells: list[str]) -> Identity:
         return identity(*[plain_label(cells[index]) for index in self.names])
 
-    def sighting(self, number: int, cells: list[str]) -> Sighting:
-        time, (longitude, latitude) = self.clock.time(cells), self.angles.direction(cells)
-        extra = {role: cells[index] for role, index in self.single.items() if cells[index] not in ABSENT}
-        frame, equinox = (
-            self.axes if self.frame is None or not cells[self.frame] else _axes_named(cells[self.frame])
-        )
+    def _axes(self, cells: list[str]) -> Axes:
+        return self.axes if self.frame is None or not cells[self.frame] else _axes_named(cells[self.frame])
+
+    def _place(self, cells: list[str]) -> tuple[str, Observer | None]:
         station = "" if self.station is None else plain_label(cells[self.station])
         observer = self.locate(cells)
         if observer is None and self.coded and re.fullmatch(r"[0-9A-Za-z]{1,3}", station):
-            observer = observatory(station)
-            station = observer.code
-        name, aliases, centre = self.identity(cells)
-        return Sighting(
-            name,
-            self.parsed.file,
-            number,
-            time,
-            longitude,
-            latitude,
-            frame,
-            equinox,
-            station,
-            observer,
-            sigma_longitude_arcsec=self._sigma(number, extra, "sigma_longitude"),
-            sigma_latitude_arcsec=self._sigma(number, extra, "sigma_latitude"),
-            correlation=optional_number(extra.get("correlation"), "correlation", number, self.parsed) or 0.0,
-            sigma_time_s=optional_number(extra.get("sigma_time"), "error", number, self.parsed),
-            step_longitude_arcsec=self.angles.steps_arcsec[0],
-            step_latitude_arcsec=self.angles.steps_arcsec[1],
-            magnitude=optional_number(extra.get("magnitude"), "magnitude", number, self.parsed),
-            band=clean_name(extra.get("band", "")),
-            centre=centre,
-            aliases=aliases,
-        )
+            return observatory(station).code, observatory(station)
+        return station, observer
 
-    def _sigma(self, number: int, extra: dict[str, str], role: str) -> float | None:
-        role = role if role in extra else "sigma"
-        sigma = optional_number(extra.get(role), "error", number, self.parsed)
-        return None if sigma is None else sigma * self.arcsec_in[role]
+    def _texts(self, table: list[list[str]], role: str) -> list[str]:
+        if role not in self.single:
+            return [""] * len(table)
+        return ["" if text in ABSENT else text for text in map(itemgetter(self.single[role]), table)]
+
+    def _sigmas(self, batch: Batch, table: list[list[str]], role: str) -> Floats:
+        """A row that has no error of its own for this angle takes the one for both."""
+        own, both = self._texts(table, role), self._texts(table, "sigma")
+        sigmas = batch.optional_numbers([one or other for one, other in zip(own, both, strict=True)], "error")
+        units = self.arcsec_in.get(role, 1.0), self.arcsec_in.get("sigma", 1.0)
+        return sigmas * np.where(list(map(bool, own)), *units)
 
 
 def _counts_rows(block: Block, column: int) -> bool:
