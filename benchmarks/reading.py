@@ -5,6 +5,7 @@ The peers take the smaller file only. pandas and lxml do far less: they split th
 
 import io
 import tempfile
+import time
 import tracemalloc
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from tests.support.sighting_files import WRITERS, invented_rows
 
 SIGHTINGS = 120_000
 SAMPLE = 600
+TRACED = 24_000  # Tracing memory is slow, and a small file would show only the buffers.
 PEERS = {
     "mpc80": ("iau-ades", lambda text: [decode80ColumnDataLine(line) for line in text.splitlines()]),
     "ades_xml": ("lxml", lambda text: etree.fromstring(text.encode())),
@@ -40,14 +42,15 @@ def peak_bytes(work):
 def measure(kind, rows, path):
     sample = WRITERS[kind](rows[:SAMPLE])
     path.write_text(sample)
-    small = best_seconds(partial(gooding.read, path), 3) / SAMPLE
-    peak = peak_bytes(partial(gooding.read, path)) / SAMPLE
+    small = best_seconds(partial(gooding.read, path), 3, time.process_time) / SAMPLE
+    path.write_text(WRITERS[kind](rows[:TRACED]))
+    peak = peak_bytes(partial(gooding.read, path)) / TRACED
     path.write_text(WRITERS[kind](rows))
-    seconds = best_seconds(partial(gooding.read, path), 1)
+    seconds = best_seconds(partial(gooding.read, path), 1, time.process_time)
     peer = ""
     if kind in PEERS:
         name, parse = PEERS[kind]
-        peer = f"{1e6 * best_seconds(partial(parse, sample), 2) / SAMPLE:.1f} ({name})"
+        peer = f"{1e6 * best_seconds(partial(parse, sample), 2, time.process_time) / SAMPLE:.1f} ({name})"
     return kind, f"{seconds:.1f}", f"{1e6 * small:.0f}", peer, f"{peak / 1000:.1f}"
 
 
