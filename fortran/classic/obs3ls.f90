@@ -15,7 +15,7 @@ subroutine obs3ls(nhrev, ind, ro1, ro3)
 
   double precision :: ox1, oy1, oz1, ox2, oy2, oz2, ox3, oy3, oz3
   double precision :: el1, em1, en1, el2, em2, en2, el3, em3, en3, t12, t13, gm
-  double precision :: al, q, ei, r1, r2, r3, hn, cr, crit, delnm, ro1kn, ro3kn, r1knsq, r3knsq
+  double precision :: al, q, ei, r1, r2, r3, hn, cr, crit, delnm, ro1kn, ro3kn, r1knsq, r3knsq, one
   integer :: maxit, nfail, itnum, nmod, ikn
   logical :: lpr, lrepl, lmean
   common /given/ ox1, oy1, oz1, ox2, oy2, oz2, ox3, oy3, oz3, &
@@ -23,10 +23,11 @@ subroutine obs3ls(nhrev, ind, ro1, ro3)
   common /useful/ al, q, ei, r1, r2, r3
   common /other/ lpr, maxit, hn, cr, nfail, itnum, nmod, crit, delnm
   common /knwnsl/ ikn, ro1kn(9), ro3kn(9), r1knsq(9), r3knsq(9)
-  common /switch/ lrepl, lmean  ! Added, to leave out two late amendments: some results predate them.
+  ! Added. ONE, the exponent of gamma/beta in section 3.5, is 1 in the listing. The other two can leave out
+  ! late amendments, which some results predate.
+  common /switch/ one, lrepl, lmean
 
   double precision, parameter :: pi = 3.141592653589793d0, radian = 180d0/pi, arbf = 1d-3, crival = 1d-24
-  double precision, parameter :: one = 1d0  ! The exponent of gamma/beta in section 3.5.
   double precision, external :: rnorm
   logical :: lspec
   integer :: i, num, npdf, nmodfy, nflmod, nldf(5)
@@ -70,7 +71,7 @@ subroutine obs3ls(nhrev, ind, ro1, ro3)
                   delr = dr*cr/(cr - el2*cx - em2*cy - en2*cz)
                   ro1 = ro1 + delr
                   ro3 = ro3 + delr
-                  call record(4, ro1, ro3, 0d0)
+                  call record(4, ro1, ro3, 0d0, 0d0, 0d0)
                 end if
               end if
             end if
@@ -87,7 +88,7 @@ subroutine obs3ls(nhrev, ind, ro1, ro3)
               d1 = d1/3d0
               ro1 = ro1old + d3
               ro3 = ro3old + d1
-              call record(5, ro1, ro3, 0d0)
+              call record(5, ro1, ro3, 0d0, dble(nflmod), 0d0)
               cycle trials
             end if
             nfail = nfail + 1
@@ -106,12 +107,12 @@ subroutine obs3ls(nhrev, ind, ro1, ro3)
                 if (d1 - d3*d2 > 0d0) ro1 = (d1 - d3*d2)/d4
                 if (d1*d2 - d3 > 0d0) ro3 = (d1*d2 - d3)/d4
               end if
-              call record(6, ro1, ro3, 0d0)
+              call record(6, ro1, ro3, 0d0, 0d0, 0d0)
               cycle starters
             else if (nfail == 2) then
               ro1 = 0d0
               ro3 = 0d0
-              call record(7, ro1, ro3, 0d0)
+              call record(7, ro1, ro3, 0d0, 0d0, 0d0)
               cycle starters
             end if
             return
@@ -132,7 +133,7 @@ subroutine obs3ls(nhrev, ind, ro1, ro3)
           if (enr == 0d0) then
             crit = 0d0
             delnm = 0d0
-            call record(13, ro1, ro3, 0d0)
+            call record(13, ro1, ro3, 0d0, crit, delnm)
             exit starters
           end if
           f = (px*cx + py*cy + pz*cz)/pr
@@ -161,7 +162,7 @@ subroutine obs3ls(nhrev, ind, ro1, ro3)
           fsum = fc + fcold
           ro1 = (fc*ro1old + fcold*ro1)/fsum
           ro3 = (fc*ro3old + fcold*ro3)/fsum
-          call record(9, ro1, ro3, f)
+          call record(9, ro1, ro3, f, fc, fcold)
           nmodfy = nmodfy + 1
           nmod = nmod + 1
         end do trials
@@ -208,7 +209,7 @@ subroutine obs3ls(nhrev, ind, ro1, ro3)
           return
         end if
         arbfc = arbfc/10d0
-        call record(10, ro1, ro3, f)
+        call record(10, ro1, ro3, f, 0d0, 0d0)
       end do increments
 
       ! Steer away from the known solutions: (17) to (20).
@@ -258,7 +259,7 @@ subroutine obs3ls(nhrev, ind, ro1, ro3)
       den = max(cr, r2)
       if (a > 0d0) den = max(den, t12*sqrt(abs(al*(2d0*a - r2))/r2))
       crit = f/den
-      call record(13, ro1, ro3, f)
+      call record(13, ro1, ro3, f, crit, delnm)
       if (crit**2 < crival) exit starters  ! Label 13.
       fcold = fc
     end do iterations  ! Label 14.

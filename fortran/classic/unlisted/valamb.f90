@@ -1,15 +1,30 @@
 ! VALAMB: VLAMB with alpha = GM/a after each solution's velocities (1993 report, Appendix B).
 !
 ! Its arithmetic is VLAMB's, but for REFINE. VLAMB keeps x to itself, so cannot be called here.
+! NSTEPS counts the steps of Halley's process, XLAMB's three among them. If it is 0, they go on until x settles.
 subroutine valamb(gm, r1, r2, th, tdelt, n, vr11, vt11, vr12, vt12, al1, vr21, vt21, vr22, vt22, al2)
   implicit none
   double precision, intent(in) :: gm, r1, r2, th, tdelt
   integer, intent(out) :: n
   double precision, intent(out) :: vr11, vt11, vr12, vt12, al1, vr21, vt21, vr22, vt22, al2
 
+  integer :: nsteps
+  common /steps/ nsteps
+
   double precision, parameter :: pi = 3.141592653589793d0, twopi = 2d0*pi
   integer :: m
   double precision :: thr2, r1r2th, csq, c, s, gms, q, rho, sig, tin, x1, x2
+
+  vr11 = 0d0
+  vt11 = 0d0
+  vr12 = 0d0
+  vt12 = 0d0
+  al1 = 0d0
+  vr21 = 0d0
+  vt21 = 0d0
+  vr22 = 0d0
+  vt22 = 0d0
+  al2 = 0d0
 
   m = 0
   if (th >= twopi) m = int(th/twopi)  ! A NaN has no integer part.
@@ -38,7 +53,7 @@ contains
     double precision, intent(out) :: vr1, vt1, vr2, vt2, al
     double precision :: unused, qzminx, qzplx, zplqx
 
-    if (m > 0) call refine(x)
+    if (m > 0 .or. nsteps > 0) call refine(x)
     call tlamb(m, q, c/s, x, -1, unused, qzminx, qzplx, zplqx)
     vr1 = gms*(qzminx - qzplx*rho)/r1
     vt1 = gms*zplqx*sqrt(sig)/r1
@@ -54,12 +69,12 @@ contains
     integer :: i
     double precision :: t, dt, d2t, d3t, xold
 
-    do i = 1, 8
+    do i = 4, merge(nsteps, 11, nsteps > 0)
       xold = x
       call tlamb(m, q, c/s, x, 2, t, dt, d2t, d3t)
       t = tin - t
       if (dt /= 0d0) x = x + t*dt/(dt*dt + t*d2t/2d0)
-      if (abs(x - xold) < 1d-9) exit
+      if (nsteps == 0 .and. abs(x - xold) < 1d-9) exit
     end do
   end subroutine refine
 

@@ -5,11 +5,14 @@ import math
 from gooding._core.errors import InputError
 from gooding.classic._blocks import Given, Known, Other
 from gooding.classic._numbers import between, positive, real, whole
+from gooding.classic._returns import Els3pv, Pv3els
 
-MOST_REVOLUTIONS = 10**6
-MOST_ITERATIONS = 1000  # The Fortran's trace has room for this many.
+MAX_REVOLUTIONS = 10**6
+MAX_ITERATIONS = 1000  # The Fortran's trace has room for this many.
+MAX_LAMBERT_STEPS = 20
+MAX_EXPONENT = 10.0
 
-_MOST_ANGLE = 2 * math.pi * MOST_REVOLUTIONS
+_MAX_ANGLE = 2 * math.pi * MAX_REVOLUTIONS
 _ROUNDED_ONE = 1 + 1e-15
 
 
@@ -30,13 +33,41 @@ def xlamb(m: int, q: float, qsqfm1: float, tin: float) -> tuple[int, float, floa
 def vlamb(
     gm: float, r1: float, r2: float, th: float, tdelt: float
 ) -> tuple[float, float, float, float, float]:
-    th = between(th, "th", 0.0, _MOST_ANGLE)
+    th = between(th, "th", 0.0, _MAX_ANGLE)
     return positive(gm, "gm"), positive(r1, "r1"), positive(r2, "r2"), th, positive(tdelt, "tdelt")
+
+
+def pv3els(gm: float, *state: float) -> tuple[float, ...]:
+    x, y, z, *velocity = map(real, state, Els3pv._fields)
+    if x == y == z == 0:
+        raise InputError("x, y and z must not all be zero: a body at the centre has no orbit")
+    return positive(gm, "gm"), x, y, z, *velocity
+
+
+def els3pv(gm: float, *elements: float) -> tuple[float, ...]:
+    gm = positive(gm, "gm")
+    al, q, *rest = map(real, elements, Pv3els._fields)
+    if q < 0:
+        raise InputError(f"q must not be negative, but is {q!r}")
+    if al * q > gm * (1 + 1e-12):  # The elements of a circle may exceed the limit by their rounding.
+        raise InputError(f"q must not exceed the semi-major axis gm / al, which is {gm / al!r}, but is {q!r}")
+    return gm, al, q, *rest
+
+
+def lambert_steps(steps: int) -> int:
+    steps = whole(steps, "lambert_steps", 0, MAX_LAMBERT_STEPS)
+    if steps in (1, 2):
+        raise InputError(f"lambert_steps must be 0, or at least the 3 that XLAMB always takes, not {steps}")
+    return steps
+
+
+def exponent(one: float) -> float:
+    return between(one, "exponent", 0.0, MAX_EXPONENT)
 
 
 def calcps(nhrev: int, ro1: float, ro3: float, ind: int, given: Given) -> tuple[int, float, float, int]:
     _block(given, "given", Given)
-    nhrev = whole(nhrev, "nhrev", 0, 2 * MOST_REVOLUTIONS)
+    nhrev = whole(nhrev, "nhrev", 0, 2 * MAX_REVOLUTIONS)
     ind = whole(ind, "ind", 0, 1)
     if ind == 1 and nhrev < 2:
         raise InputError("ind must be 0 when nhrev is 0 or 1, since Lambert's problem then has one solution")
@@ -53,7 +84,7 @@ def obs3ls(
     # t12 may exceed t13: that is the interchange of sightings 2 and 3.
     if given.t12 <= 0 or given.t12 == given.t13:
         raise InputError(f"t12 must be positive and differ from t13, but is {given.t12!r}")
-    return nhrev, ind, ro1, ro3, whole(other.maxit, "maxit", 1, MOST_ITERATIONS), real(other.hn, "hn")
+    return nhrev, ind, ro1, ro3, whole(other.maxit, "maxit", 1, MAX_ITERATIONS), real(other.hn, "hn")
 
 
 def _triangle(m: int, q: float, qsqfm1: float) -> tuple[int, float, float]:
@@ -61,7 +92,7 @@ def _triangle(m: int, q: float, qsqfm1: float) -> tuple[int, float, float]:
     qsqfm1 = between(qsqfm1, "qsqfm1", 0.0, _ROUNDED_ONE)
     if abs(1 - q * q - qsqfm1) > 1e-6:
         raise InputError(f"qsqfm1 must be 1 - q**2, which is {1 - q * q!r}, not {qsqfm1!r}")
-    return whole(m, "m", 0, MOST_REVOLUTIONS), q, qsqfm1
+    return whole(m, "m", 0, MAX_REVOLUTIONS), q, qsqfm1
 
 
 def _block(value: object, name: str, kind: type) -> None:

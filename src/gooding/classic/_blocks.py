@@ -10,7 +10,7 @@ from gooding._core.validation import real_array
 from gooding._model.problem import Problem, unit_sight_lines
 from gooding.classic._numbers import between, positive, real
 
-MOST_KNOWN = 9
+MAX_KNOWN = 9
 
 
 @dataclass(frozen=True)
@@ -131,10 +131,10 @@ class Known:
     def __post_init__(self) -> None:
         for name in ("ro1kn", "ro3kn", "r1knsq", "r3knsq"):
             values = real_array(getattr(self, name), name)
-            if values.ndim != 1 or len(values) != self.ikn or len(values) > MOST_KNOWN:
-                raise InputError(f"Known takes four sequences of one length, {MOST_KNOWN} at most")
-            least = 0.0 if name.endswith("sq") else -math.inf
-            object.__setattr__(self, name, tuple(between(v, name, least, math.inf) for v in values.tolist()))
+            if values.ndim != 1 or len(values) != self.ikn or len(values) > MAX_KNOWN:
+                raise InputError(f"Known takes four sequences of one length, {MAX_KNOWN} at most")
+            minimum = 0.0 if name.endswith("sq") else -math.inf
+            object.__setattr__(self, name, tuple(between(v, name, minimum, math.inf) for v in values.tolist()))
 
     @property
     def ikn(self) -> int:

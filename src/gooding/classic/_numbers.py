@@ -20,18 +20,18 @@ def positive(value: Any, name: str) -> float:
     return positive_number(value, name)
 
 
-def between(value: Any, name: str, least: float, most: float) -> float:
+def between(value: Any, name: str, minimum: float, maximum: float) -> float:
     number = real(value, name)
-    if not least <= number <= most:
-        raise InputError(f"{name} must be from {least:g} to {most:g}, not {number!r}")
+    if not minimum <= number <= maximum:
+        raise InputError(f"{name} must be from {minimum:g} to {maximum:g}, not {number!r}")
     return number
 
 
-def whole(value: Any, name: str, least: int, most: int) -> int:
+def whole(value: Any, name: str, minimum: int, maximum: int) -> int:
     try:
         number = operator.index(value)
     except TypeError:
         raise InputError(f"{name} must be an integer, not {value!r}") from None
-    if not least <= number <= most:
-        raise InputError(f"{name} must be from {least} to {most}, not {number}")
+    if not minimum <= number <= maximum:
+        raise InputError(f"{name} must be from {minimum} to {maximum}, not {number}")
     return number

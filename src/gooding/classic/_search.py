@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from gooding._core.errors import InputError
 from gooding._core.validation import finite_array, real_array
 from gooding._model.problem import Problem
-from gooding.classic import fortran, python
-from gooding.classic._arguments import MOST_ITERATIONS, MOST_REVOLUTIONS
-from gooding.classic._blocks import MOST_KNOWN, Given, Known, Other, Outcome
+from gooding.classic import _arguments, fortran, python
+from gooding.classic._arguments import MAX_ITERATIONS, MAX_REVOLUTIONS
+from gooding.classic._blocks import MAX_KNOWN, Given, Known, Other, Outcome
 from gooding.classic._found import Attempt, Found, attempt_from, solution_from
 from gooding.classic._numbers import whole
 from gooding.classic._returns import Calcps, Obs3ls
@@ -23,7 +23,7 @@ from gooding.classic._twin.vectors import rnorm, vecmul
 BACKENDS = {"fortran": fortran, "python": python}
 _HN = {"halley": 0.5, "modified-newton": 1.0}
 _INDS = {"both": (1, 0), "high": (1,), "low": (0,)}
-_MOST_COUNTS = 100_000
+_MAX_COUNTS = 100_000
 
 _Pair = tuple[float, float]
 _Value = TypeVar("_Value")
@@ -41,8 +41,10 @@ def search(
     process: Literal["halley", "modified-newton"] = "halley",
     branch: Literal["both", "high", "low"] = "both",
     interchange: bool = False,
-    max_solutions: int = MOST_KNOWN + 1,
+    max_solutions: int = MAX_KNOWN + 1,
     max_iterations: int = 25,
+    exponent: float = 1.0,
+    lambert_steps: int = 0,
     trace: bool = False,
 ) -> Found:
     """The solutions that the 1993 procedure finds, negative ranges and all, in the order found.
@@ -60,18 +62,21 @@ def search(
     geometric_mean: the late amendment at the end of section 3.3. Table 5 was made without it.
     interchange: iterate on the ranges of sightings 1 and 2, to which `half_revolutions` and `starters` then
         refer. The solutions still describe the problem as it was given.
+    exponent: the power of gamma / beta, which steers an attempt away from known solutions (section 3.5).
+    lambert_steps: steps of Halley's process for Lambert's problem: 3 as listed, or 0 to go on until x settles.
     trace: keep every step of every attempt.
     """
     given = Given.from_problem(problem, interchange=interchange)
-    maxit = whole(max_iterations, "max_iterations", 1, MOST_ITERATIONS)
+    maxit = whole(max_iterations, "max_iterations", 1, MAX_ITERATIONS)
     program = _Program(
         routines=_choice(BACKENDS, backend, "backend"),
         given=given,
         other=Other(lpr=trace, maxit=maxit, hn=_choice(_HN, process, "process")),
         starters=_default_starters(problem) if starters is None else _given_starters(starters),
         revise_starters=revise_starters,
-        amendments={"replace_starters": replace_starters, "geometric_mean": geometric_mean},
-        max_solutions=whole(max_solutions, "max_solutions", 1, MOST_KNOWN + 1),
+        switches={"replace_starters": replace_starters, "geometric_mean": geometric_mean, "exponent": _arguments.exponent(exponent)},
+        lambert_steps=_arguments.lambert_steps(lambert_steps),
+        max_solutions=whole(max_solutions, "max_solutions", 1, MAX_KNOWN + 1),
     )
     inds = _choice(_INDS, branch, "branch")
     attempts = tuple(
@@ -81,7 +86,7 @@ def search(
         for attempt in program.attempts(nhrev, ind)
     )
     converged = (attempt for attempt in attempts if attempt.outcome is Outcome.CONVERGED)
-    return Found(tuple(solution_from(program.routines, problem, given, one) for one in converged), attempts)
+    return Found(tuple(solution_from(program.calcps, problem, given, one) for one in converged), attempts)
 
 
 @dataclass(frozen=True)
@@ -91,7 +96,8 @@ class _Program:
     other: Other
     starters: list[_Pair]
     revise_starters: bool
-    amendments: Mapping[str, bool]
+    switches: Mapping[str, float]
+    lambert_steps: int
     max_solutions: int
 
     def attempts(self, nhrev: int, ind: int) -> Iterator[Attempt]:
@@ -114,12 +120,16 @@ class _Program:
             starters = next(waiting, revised if self.revise_starters else starters)
             previous = attempt.last_ranges
 
+    def calcps(self, nhrev: int, ro1: float, ro3: float, ind: int, given: Given) -> Calcps:
+        place: Calcps = self.routines.calcps(nhrev, ro1, ro3, ind, given, lambert_steps=self.lambert_steps)
+        return place
+
     def _attempt(self, nhrev: int, ind: int, starters: _Pair, known: Known) -> tuple[Attempt, _Pair]:
         """The attempt, and the radii r1 and r3 if it converged."""
 
         def obs3ls(other: Other) -> Obs3ls:
             end: Obs3ls = self.routines.obs3ls(
-                nhrev, ind, *starters, self.given, other, known, **self.amendments
+                nhrev, ind, *starters, self.given, other, known, **self.switches, lambert_steps=self.lambert_steps
             )
             return end
 
@@ -127,13 +137,13 @@ class _Program:
         if attempt.outcome is not Outcome.CONVERGED:
             return attempt, (0.0, 0.0)
 
-        place = self.routines.calcps(nhrev, *attempt.last_ranges, ind, self.given)
+        place = self.calcps(nhrev, *attempt.last_ranges, ind, self.given)
         if not self._on_sight_line(place):
             # OBS3LS steps once more after its test, and at a singular solution that step may leave it.
             steps = obs3ls(replace(self.other, lpr=True)).trace
             tested = (steps[-2].ro1, steps[-2].ro3) if len(steps) > 1 else starters
             attempt = replace(attempt, last_ranges=tested)
-            place = self.routines.calcps(nhrev, *tested, ind, self.given)
+            place = self.calcps(nhrev, *tested, ind, self.given)
         radii = place.useful.r1, place.useful.r3
         if not math.isfinite(place.useful.r2 + math.hypot(*place.velocity)):
             attempt = replace(attempt, outcome=Outcome.NOT_FINITE)
@@ -169,12 +179,12 @@ def _given_starters(starters: ArrayLike) -> list[_Pair]:
 
 def _counts(half_revolutions: Any) -> list[int]:
     try:
-        values = list(itertools.islice(half_revolutions, _MOST_COUNTS + 1))
+        values = list(itertools.islice(half_revolutions, _MAX_COUNTS + 1))
     except TypeError:
         values = [half_revolutions]
-    if len(values) > _MOST_COUNTS:
-        raise InputError(f"half_revolutions may hold {_MOST_COUNTS} counts at most")
-    return list(dict.fromkeys(whole(k, "half_revolutions", 0, 2 * MOST_REVOLUTIONS) for k in values))
+    if len(values) > _MAX_COUNTS:
+        raise InputError(f"half_revolutions may hold {_MAX_COUNTS} counts at most")
+    return list(dict.fromkeys(whole(k, "half_revolutions", 0, 2 * MAX_REVOLUTIONS) for k in values))
 
 
 def _choice(options: Mapping[str, _Value], chosen: object, name: str) -> _Value:

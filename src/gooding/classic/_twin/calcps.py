@@ -10,7 +10,7 @@ from gooding.classic._twin.vectors import rnorm, vecmul
 from gooding.classic._twin.vlamb import valamb
 
 
-def calcps(nhrev: int, ro1: float, ro3: float, ind: int, g: Given, useful: Useful) -> Calcps:
+def calcps(nhrev: int, ro1: float, ro3: float, ind: int, g: Given, useful: Useful, nsteps: int) -> Calcps:
     """`useful` is the block as the last call left it. A Lambert failure changes only its r1 and r3."""
     x1 = g.ox1 + ro1 * g.el1
     y1 = g.oy1 + ro1 * g.em1
@@ -28,7 +28,7 @@ def calcps(nhrev: int, ro1: float, ro3: float, ind: int, g: Given, useful: Usefu
     if m == 1:
         th = pi - th
     th = th + nhrev * pi
-    num, lower, higher = valamb(g.gm, r1, r3, th, g.t13)
+    num, lower, higher = valamb(g.gm, r1, r3, th, g.t13, nsteps)
     if num <= 0:
         useful = Useful(useful.al, useful.q, useful.ei, r1, useful.r2, r3)
         return Calcps(num, 0.0, 0.0, 0.0, useful, (0.0, 0.0, 0.0))

@@ -15,6 +15,14 @@ def sqrt(x: float) -> float:
     return math.sqrt(x) if x >= 0.0 else math.nan
 
 
+def power(x: float, y: float) -> float:
+    """x ** y, for an x that is not negative."""
+    try:
+        return math.pow(x, y)
+    except OverflowError:
+        return math.inf
+
+
 def log(x: float) -> float:
     if x > 0.0:
         return math.log(x)

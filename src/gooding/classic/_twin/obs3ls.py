@@ -7,7 +7,7 @@ from gooding.classic._blocks import Given, Known, Other, Useful
 from gooding.classic._returns import Event, Obs3ls, Step, traced
 from gooding.classic._twin import step
 from gooding.classic._twin.calcps import calcps
-from gooding.classic._twin.ieee import div, sqrt
+from gooding.classic._twin.ieee import div, power, sqrt
 from gooding.classic._twin.vectors import Vector, rnorm, vecmul
 
 RADIAN = 180.0 / pi
@@ -38,6 +38,8 @@ class Run:
     hn: float
     lrepl: bool
     lmean: bool
+    one: float
+    nsteps: int
 
     useful: Useful = field(default_factory=Useful)
     trace: list[Step] = field(default_factory=list)
@@ -119,7 +121,7 @@ class Run:
             self._record(Event.INCREMENTS_REDUCED, f)
         assert derivatives is not None
 
-        derivatives = step.steered(derivatives, f, step.from_known(self.ro1, self.ro3, self.known))
+        derivatives = step.steered(derivatives, f, step.from_known(self.ro1, self.ro3, self.known), self.one)
         self.d3, self.d1, self.delnm, delnm = step.corrections(derivatives, f, self.hn, self.lmean)
         if not isfinite(abs(self.d3) + abs(self.d1)):
             raise _Return(-2)
@@ -134,7 +136,7 @@ class Run:
         if self.a > 0.0:
             den = max(den, self.given.t12 * sqrt(div(abs(al * (2.0 * self.a - r2)), r2)))
         self.crit = div(f, den)
-        self._record(Event.ITERATION, f)
+        self._record(Event.ITERATION, f, self.crit, self.delnm)
         if self.crit * self.crit < CRIVAL:  # Label 13.
             raise _Return(0)
         self.fcold = fc
@@ -153,7 +155,7 @@ class Run:
                 self.d1 = self.d1 / 3.0
                 self.ro1 = self.ro1old + self.d3
                 self.ro3 = self.ro3old + self.d1
-                self._record(Event.STEP_CUT)
+                self._record(Event.STEP_CUT, 0.0, nflmod)
                 continue
 
             sight_line = g.el2, g.em2, g.en2
@@ -176,7 +178,7 @@ class Run:
             # Section 3.5: fc is f times gamma/beta for each known solution.
             fc = f
             for _, _, ro13sq, ro13qu in step.from_known(self.ro1, self.ro3, self.known):
-                fc = fc * div(ro13qu, ro13sq) ** 0.5
+                fc = fc * power(div(ro13qu, ro13sq), self.one / 2.0)
 
             # Section 3.3: take a doubled miss for an overshoot, and go back by false position.
             if not (self.itnum > 1 and fc > 2.0 * self.fcold and nmodfy < 2):
@@ -184,7 +186,7 @@ class Run:
             fsum = fc + self.fcold
             self.ro1 = div(fc * self.ro1old + self.fcold * self.ro1, fsum)
             self.ro3 = div(fc * self.ro3old + self.fcold * self.ro3, fsum)
-            self._record(Event.OVERSHOOT, f)
+            self._record(Event.OVERSHOOT, f, fc, self.fcold)
             nmodfy = nmodfy + 1
             self.nmod = self.nmod + 1
 
@@ -204,12 +206,12 @@ class Run:
         return derivatives if min(nldf) > 0 else None
 
     def _calcps(self, ro1: float, ro3: float) -> tuple[int, Vector]:
-        num, cx, cy, cz, self.useful, _ = calcps(self.nhrev, ro1, ro3, self.ind, self.given, self.useful)
+        num, cx, cy, cz, self.useful, _ = calcps(self.nhrev, ro1, ro3, self.ind, self.given, self.useful, self.nsteps)
         return num, (cx, cy, cz)
 
-    def _record(self, event: Event, f: float = 0.0) -> None:
+    def _record(self, event: Event, f: float = 0.0, first: float = 0.0, second: float = 0.0) -> None:
         if self.lpr:
-            self.trace.append(traced(event, self.itnum, self.ro1, self.ro3, f, self.crit, self.delnm))
+            self.trace.append(traced(event, self.itnum, self.ro1, self.ro3, f, first, second))
 
 
 def _common_perpendicular(g: Given) -> tuple[float, float]:

@@ -7,8 +7,6 @@ from typing import NamedTuple
 from gooding.classic._blocks import Known
 from gooding.classic._twin.ieee import div, sqrt
 
-# The listing's ONE, the exponent of gamma/beta, is left out here: a factor of 1 changes no bit.
-
 
 class Partials(NamedTuple):
     """The derivatives of the miss (f, g): d is a first and dd a second, with respect to ro1 or ro3."""
@@ -62,22 +60,22 @@ def from_known(ro1: float, ro3: float, known: Known) -> list[tuple[float, float,
     return offsets
 
 
-def steered(derivatives: Partials, f: float, offsets: list[tuple[float, float, float, float]]) -> Partials:
-    """Label 12. Steer away from the known solutions: (17) to (20)."""
+def steered(derivatives: Partials, f: float, offsets: list[tuple[float, float, float, float]], one: float) -> Partials:
+    """Label 12. Steer away from the known solutions: (17) to (20). `one` is the exponent of gamma/beta."""
     fd1, fd3, fdd1, fdd3, fd13, gd1, gd3, gdd1, gdd3, gd13 = derivatives
     for ro1kno, ro3kno, ro13sq, ro13qu in offsets:
         w = div(1.0, ro13sq) - div(1.0, ro13qu)
-        uw = w - (div(2.0, ro13sq) + div(2.0, ro13qu))
+        uw = one * w - (div(2.0, ro13sq) + div(2.0, ro13qu))
         w1 = w * ro1kno
         w3 = w * ro3kno
-        fd1 = fd1 - f * w1
-        fd3 = fd3 - f * w3
-        fdd1 = fdd1 - (2.0 * fd1 * w1 + w * f * (1.0 + ro1kno * ro1kno * uw))
-        gdd1 = gdd1 - 2.0 * w1 * gd1
-        fdd3 = fdd3 - (2.0 * fd3 * w3 + w * f * (1.0 + ro3kno * ro3kno * uw))
-        gdd3 = gdd3 - 2.0 * w3 * gd3
-        fd13 = fd13 - (fd3 * w1 + fd1 * w3 + w * f * ro1kno * ro3kno * uw)
-        gd13 = gd13 - (w1 * gd3 + w3 * gd1)
+        fd1 = fd1 - one * f * w1
+        fd3 = fd3 - one * f * w3
+        fdd1 = fdd1 - one * (2.0 * fd1 * w1 + w * f * (1.0 + ro1kno * ro1kno * uw))
+        gdd1 = gdd1 - one * 2.0 * w1 * gd1
+        fdd3 = fdd3 - one * (2.0 * fd3 * w3 + w * f * (1.0 + ro3kno * ro3kno * uw))
+        gdd3 = gdd3 - one * 2.0 * w3 * gd3
+        fd13 = fd13 - one * (fd3 * w1 + fd1 * w3 + w * f * ro1kno * ro3kno * uw)
+        gd13 = gd13 - one * (w1 * gd3 + w3 * gd1)
     return Partials(fd1, fd3, fdd1, fdd3, fd13, gd1, gd3, gdd1, gdd3, gd13)
 
 

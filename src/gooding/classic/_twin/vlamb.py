@@ -20,10 +20,8 @@ class Arc(NamedTuple):
     al: float = 0.0
 
 
-def valamb(
-    gm: float, r1: float, r2: float, th: float, tdelt: float, refine: bool = True
-) -> tuple[int, Arc, Arc]:
-    """n and two solutions, zeros beyond the nth. VLAMB is this without `refine` or the alphas."""
+def valamb(gm: float, r1: float, r2: float, th: float, tdelt: float, nsteps: int) -> tuple[int, Arc, Arc]:
+    """n and two solutions, zeros beyond the nth. VLAMB is this with three steps, and without the alphas."""
     m = int(th / TWOPI) if th >= TWOPI else 0  # A NaN has no integer part.
     thr2 = th / 2.0 - m * pi
     dr = r1 - r2
@@ -42,7 +40,9 @@ def valamb(
 
     def solution(x: float) -> Arc:
         """Equations (26) to (30), and (1)."""
-        if refine and m > 0:
+        if nsteps > 0:
+            x = halley(m, q, qsqfm1, t, x, nsteps - 3)
+        elif m > 0:
             x = _refined(m, q, qsqfm1, t, x)
         _, qzminx, qzplx, zplqx = tlamb(m, q, qsqfm1, x, -1)
         vt2 = gms * zplqx * sqrt(sig)
