@@ -9,8 +9,9 @@ import mpmath as mp
 import numpy as np
 
 from benchmarks.timing import print_table
-from gooding._reproduction.reports.gooding1988 import after_steps, triangle
+from gooding._reproduction.reports.gooding1988 import after_steps
 from gooding.classic import fortran
+from gooding.classic._comparison.cases import triangle
 from tests.support.two_body import exact_state
 
 DIGITS = 50

@@ -8,14 +8,17 @@ import numpy as np
 import pytest
 
 from gooding import InputError
-from gooding._reproduction.reports._examples import HERRICK
 from gooding.classic import Given, Known, Other, Useful, fortran, python, search
+from gooding.classic._examples import HERRICK
 
 GIVEN = Given.from_problem(HERRICK)
 GOOD = {
     "tlamb": {"m": 0, "q": 0.6, "qsqfm1": 0.64, "x": 0.5, "n": 2},
     "xlamb": {"m": 0, "q": 0.6, "qsqfm1": 0.64, "tin": 2.0},
     "vlamb": {"gm": 1.0, "r1": 1.0, "r2": 2.0, "th": 1.0, "tdelt": 3.0},
+    "valamb": {"gm": 1.0, "r1": 1.0, "r2": 2.0, "th": 1.0, "tdelt": 3.0, "lambert_steps": 3},
+    "pv3els": {"gm": 1.0, "x": 1.0, "y": 0.0, "z": 0.0, "xdot": 0.0, "ydot": 1.0, "zdot": 0.0},
+    "els3pv": {"gm": 1.0, "al": 1.0, "q": 0.5, "ei": 1.0, "bom": 1.0, "om": 1.0, "tau": 1.0},
     "calcps": {"nhrev": 0, "ro1": 1.0, "ro3": 2.0, "ind": 0, "given": GIVEN},
     "obs3ls": {
         "nhrev": 0,
@@ -56,6 +59,11 @@ def test_no_argument_takes_what_is_not_a_finite_number(routines, routine):
         ("vlamb", {"tdelt": -1.0}, "tdelt must be positive"),
         ("vlamb", {"th": -0.1}, "th must be from 0"),
         ("vlamb", {"th": 1e300}, "th must be from 0"),
+        ("valamb", {"lambert_steps": 2}, "at least the 3"),
+        ("pv3els", {"x": 0.0}, "at the centre"),
+        ("els3pv", {"q": 1.5}, "must not exceed the semi-major axis"),
+        ("els3pv", {"q": -1.0}, "must not be negative"),
+        ("obs3ls", {"exponent": -1.0}, "exponent must be from 0"),
         ("calcps", {"ind": 1}, "ind must be 0 when"),
         ("obs3ls", {"other": Other(maxit=10**9)}, "maxit must be from 1 to 1000"),
         ("obs3ls", {"other": Other(hn=math.nan)}, "hn must be finite"),
@@ -119,6 +127,8 @@ def test_the_blocks_are_frozen(block, name):
         {"starters": []},
         {"max_solutions": 11},
         {"max_iterations": 0},
+        {"exponent": math.nan},
+        {"lambert_steps": 21},
     ],
 )
 def test_search(options):

@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from gooding.classic._twin.elements import els3pv, pv3els
+from gooding.classic import fortran, python
 from tests.support.two_body import state_after
 
 _rng = random.Random(7)
@@ -28,10 +28,11 @@ STATES = {
 
 @pytest.mark.parametrize("name", STATES)
 @pytest.mark.parametrize("elapsed", [0.01, 2.5])
-def test_propagation(name, elapsed):
+@pytest.mark.parametrize("routines", [fortran, python])
+def test_propagation(name, elapsed, routines):
     position, velocity = STATES[name]
-    *elements, tau = pv3els(1.0, *map(float, position + velocity))
-    computed = np.concatenate(els3pv(1.0, *elements, tau + elapsed))
+    *elements, tau = routines.pv3els(1, *position, *velocity)
+    computed = np.array(routines.els3pv(1.0, *elements, tau + elapsed))
     exact = state_after(position, velocity, elapsed, 1)
     assert np.linalg.norm(computed - exact) < 1e-13 * np.linalg.norm(exact)
 
@@ -39,5 +40,5 @@ def test_propagation(name, elapsed):
 def test_the_elements_of_a_known_orbit():
     # At pericentre of a = 2, e = 0.5, on the y axis and heading north at 30 degrees.
     speed = math.sqrt(1.5)
-    elements = pv3els(1.0, 0.0, 1.0, 0.0, -speed * math.cos(math.pi / 6), 0.0, speed / 2)
+    elements = fortran.pv3els(1.0, 0.0, 1.0, 0.0, -speed * math.cos(math.pi / 6), 0.0, speed / 2)
     assert elements == pytest.approx((0.5, 1, math.pi / 6, math.pi / 2, 0, 0), abs=1e-15)

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import gooding
-from gooding._reproduction.reports import _examples
-from gooding.classic import fortran, search
+from gooding.classic import _examples, fortran, search
 from tests.support.two_body import state_after
 
 

@@ -68,3 +68,12 @@ def test_both_solutions_arrive_and_the_first_has_less_energy():
 
 def test_too_short_a_time_for_a_revolution():
     assert fortran.vlamb(1, 1, 1, 7, 1) == (0, *[0.0] * 8)
+
+
+def test_valamb_with_three_steps_is_vlamb_with_alpha():
+    gm, r1, r2 = 398600.0, 7000.0, 9000.0
+    arguments = gm, r1, r2, 2.0 + 4 * math.pi, 20000.0
+    both = fortran.valamb(*arguments, lambert_steps=3)
+    assert (*both[:5], *both[6:10]) == fortran.vlamb(*arguments)
+    for vr, vt, alpha in ((both.vr11, both.vt11, both.al1), (both.vr21, both.vt21, both.al2)):
+        assert alpha == pytest.approx(2 * gm / r1 - vr * vr - vt * vt, rel=1e-13)

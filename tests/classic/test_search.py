@@ -11,11 +11,10 @@ import numpy as np
 import pytest
 
 from gooding import Problem
-from gooding._reproduction.reports._examples import EXTREME, HERRICK, LANE, NEIGHBOURS, RECTILINEAR
 from gooding._reproduction.reports._survey import Run
 from gooding.classic import Event, Given, Other, Outcome, fortran, search
-from gooding.classic._twin import vlamb
-from tests.classic.cases import random_problem
+from gooding.classic._comparison.cases import Draws
+from gooding.classic._examples import EXTREME, HERRICK, LANE, NEIGHBOURS, RECTILINEAR
 from tests.support.two_body import state_after
 
 TABLE_2 = [
@@ -144,14 +143,53 @@ def test_lanes_solutions_are_all_real(shared):
         assert abs(exact - [solution.half_revolutions, *solution.ranges]).max(axis=1).min() < 2e-10
 
 
-def test_table_17_needs_more_than_xlambs_three_steps(monkeypatch):
-    def error():
-        solution = search(LANE, 103, backend="python", branch="low", max_solutions=1)[0]
+@pytest.mark.parametrize("backend", ["fortran", "python"])
+def test_table_17_needs_more_than_xlambs_three_steps(backend):
+    def error(steps):
+        solution = search(LANE, 103, backend=backend, branch="low", max_solutions=1, lambert_steps=steps)[0]
         return abs(solution.ranges - [0.211868796, 0.782186734, 1.028690006]).max()
 
-    assert error() < 5e-10
-    monkeypatch.setattr(vlamb, "_refined", lambda m, q, qsqfm1, tin, x: x)
-    assert error() > 1e-5
+    assert max(error(0), error(4)) < 5e-10
+    assert error(3) > 1e-5
+
+
+def test_the_exponent_steers_only_away_from_known_solutions():
+    usual, stronger, none = (search(HERRICK, 0, exponent=one).attempts for one in (1, 2, 0))
+    assert usual[0] == stronger[0] == none[0]
+    assert usual[1] != stronger[1]
+    unsteered = search(HERRICK, 0, starters=none[1].starters).attempts[0]
+    assert (none[1].last_ranges, none[1].iterations) == (unsteered.last_ranges, unsteered.iterations)
+
+
+def test_equal_searches_are_equal():
+    found = search(HERRICK, trace=True)
+    assert found == search(HERRICK, trace=True, backend="python")
+    assert len({found, search(HERRICK, trace=True)}) == 1
+    assert found[1] in search(HERRICK, trace=True)
+    assert found[0] != found[1]
+    assert found != search(HERRICK, 0, trace=True)
+    assert found != search(Problem(HERRICK.times, HERRICK.sites, HERRICK.sight_lines, 1 + 1e-15), trace=True)
+    assert search(HERRICK, starters=(1e200, 1e200)) == search(HERRICK, starters=(1e200, 1e200))
+
+
+def test_results_have_short_reprs_and_print_like_table_2():
+    found = search(HERRICK, trace=True)
+    assert repr(found) == "<Found: 3 solutions in 5 attempts>"
+    assert max(len(repr(one)) for one in (*found, *found.attempts)) < 100
+    headings, first, *_ = (line.split() for line in str(found).splitlines())
+    assert headings == ["Sol", "k", "N", "rho1", "rho2", "rho3", "epsilon", "a", "e"]
+    assert [*first[:3], first[-1]] == ["1", "0", "4", "0.049"]
+    assert list(map(float, first[3:6])) == pytest.approx(TABLE_2[0], abs=1.1e-12)
+    assert str(search(HERRICK, 1)) == "0 solutions in 1 attempt."
+
+
+def test_the_trace_holds_what_the_listing_prints():
+    steps = [step for attempt in search(LANE, range(12), trace=True).attempts for step in attempt.trace]
+    overshoots = [step for step in steps if step.event is Event.OVERSHOOT]
+    assert all(step.fc > 2 * step.fcold and step.fc >= step.f for step in overshoots)
+    assert {step.fc == step.f for step in overshoots} == {True, False}  # With no solution known, FC is F.
+    assert {step.nflmod for step in steps if step.event is Event.STEP_CUT} == {1, 2, 3}
+    assert pickle.loads(pickle.dumps(overshoots[0])).fc == overshoots[0].fc
 
 
 def test_threads_do_not_meet_in_the_blocks():
@@ -176,9 +214,9 @@ def test_results_survive_pickling():
 
 def test_wild_problems_give_outcomes_and_finite_solutions(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
-    rng = random.Random(11)
+    rng, draw = random.Random(11), Draws("11", extreme=True)
     for _ in range(300):
-        problem = random_problem(rng, 10 ** rng.choice([0, 0, rng.uniform(-150, 150)]))
+        problem = draw.problem(10 ** rng.choice([0, 0, rng.uniform(-150, 150)]))
         problem = Problem(
             problem.times, problem.sites, problem.sight_lines, 10 ** rng.choice([0, rng.uniform(-200, 200)])
         )

@@ -12,9 +12,9 @@ from gooding import Problem
 from gooding._cli.main import main
 from gooding._plots.lambert_figures import eccentricity
 from gooding._reproduction.catalogue import select
-from gooding._reproduction.reports import _examples, gooding1993
+from gooding._reproduction.reports import gooding1993
 from gooding._reproduction.reports._survey import Run
-from gooding.classic import Given, fortran, search
+from gooding.classic import Given, _examples, fortran, search
 
 NAMES = [*map(str, (2, 3, 4, 5, 7, 9, 11, 13, 15, 17)), "survey", "remarks", "lambert"]
 

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from gooding._core.errors import InputError
 from gooding._core.vectors import Floats
 from gooding._plots.figure import saved_figure
-from gooding._reproduction.reports.gooding1988 import triangle
+from gooding.classic._comparison.cases import triangle
 from gooding.classic._search import BACKENDS
 
 _ELLIPSES = np.linspace(-0.995, 0.995, 399)

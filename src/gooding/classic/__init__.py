@@ -7,6 +7,8 @@ lines of sight (angles only)" (DRA Technical Report 93004, 1993).
 
 from gooding.classic import fortran, python
 from gooding.classic._blocks import Given, Known, Other, Outcome, Useful
+from gooding.classic._comparison.compare import compare
+from gooding.classic._comparison.results import Comparison
 from gooding.classic._found import Attempt, ClassicSolution, Found
 from gooding.classic._returns import Event, Step
 from gooding.classic._search import search
@@ -14,6 +16,7 @@ from gooding.classic._search import search
 __all__ = [
     "Attempt",
     "ClassicSolution",
+    "Comparison",
     "Event",
     "Found",
     "Given",
@@ -22,6 +25,7 @@ __all__ = [
     "Outcome",
     "Step",
     "Useful",
+    "compare",
     "fortran",
     "python",
     "search",

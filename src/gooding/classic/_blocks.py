@@ -134,7 +134,9 @@ class Known:
             if values.ndim != 1 or len(values) != self.ikn or len(values) > MAX_KNOWN:
                 raise InputError(f"Known takes four sequences of one length, {MAX_KNOWN} at most")
             minimum = 0.0 if name.endswith("sq") else -math.inf
-            object.__setattr__(self, name, tuple(between(v, name, minimum, math.inf) for v in values.tolist()))
+            object.__setattr__(
+                self, name, tuple(between(v, name, minimum, math.inf) for v in values.tolist())
+            )
 
     @property
     def ikn(self) -> int:

@@ -3,12 +3,31 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+def els3pv(
+    gm: float,
+    al: float,
+    q: float,
+    ei: float,
+    bom: float,
+    om: float,
+    tau: float,
+) -> tuple[float, float, float, float, float, float]: ...
+def pv3els(
+    gm: float,
+    x: float,
+    y: float,
+    z: float,
+    xdot: float,
+    ydot: float,
+    zdot: float,
+) -> tuple[float, float, float, float, float, float]: ...
 def run_calcps(
     nhrev: int,
     ro1: float,
     ro3: float,
     ind: int,
     given: ArrayLike,
+    nsteps: int,
 ) -> tuple[int, NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]: ...
 def run_obs3ls(
     nhrev: int,
@@ -22,10 +41,20 @@ def run_obs3ls(
     known: ArrayLike,
     replace: int,
     mean: int,
+    one: float,
+    nsteps: int,
     room: int,
 ) -> tuple[
     float, float, NDArray[np.float64], NDArray[np.float64], NDArray[np.int32], NDArray[np.float64]
 ]: ...
+def run_valamb(
+    gm: float,
+    r1: float,
+    r2: float,
+    th: float,
+    tdelt: float,
+    nsteps: int,
+) -> tuple[int, NDArray[np.float64]]: ...
 def tlamb(
     m: int,
     q: float,

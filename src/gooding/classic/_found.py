@@ -8,6 +8,7 @@ from typing import overload
 import numpy as np
 
 from gooding._core.elements import elements_from_state
+from gooding._core.text import table
 from gooding._core.vectors import Floats
 from gooding._model.problem import Problem, Solution, follows_observer, miss_arcsec, unit_sight_lines
 from gooding.classic._blocks import Given, Outcome
@@ -93,13 +94,18 @@ class Found(_EqualByValue, Sequence[ClassicSolution]):
         return self._solutions[index]
 
     def __repr__(self) -> str:
-        return f"<Found: {counted(len(self), 'solution')} in {counted(len(self.attempts), 'attempt')}>"
+        return f"<Found: {tally(self)}>"
 
     def __str__(self) -> str:
-        return solution_table(self) if self else f"No solution in {counted(len(self.attempts), 'attempt')}."
+        return solution_table(self) if self else f"{tally(self)}."
 
     def _values(self) -> tuple[object, ...]:
         return *self._solutions, *self.attempts
+
+
+def tally(found: Found) -> str:
+    solutions, attempts = len(found), len(found.attempts)
+    return f"{solutions} solution{'s' * (solutions != 1)} in {attempts} attempt{'s' * (attempts != 1)}"
 
 
 def solution_table(solutions: Sequence[ClassicSolution]) -> str:
@@ -110,7 +116,10 @@ def solution_table(solutions: Sequence[ClassicSolution]) -> str:
         size = max(np.abs(one.ranges).max(), math.hypot(*one.position))
         style = f"z.{12 - max(0, math.floor(math.log10(size)))}f" if 1e-3 < size < 1e12 else ".12e"
         counts = map(str, (number, one.half_revolutions, one.iterations))
-        shape = f"{one.elements.a:#.6g}".rstrip("."), f"{one.elements.e:.3{'f' if one.elements.e < 1e6 else 'e'}}"
+        shape = (
+            f"{one.elements.a:#.6g}".rstrip("."),
+            f"{one.elements.e:.3{'f' if one.elements.e < 1e6 else 'e'}}",
+        )
         rows.append([*counts, *(format(rho, style) for rho in one.ranges), f"{one.attempt.crit:.1E}", *shape])
     return table(rows)
 
@@ -128,7 +137,9 @@ def attempt_from(nhrev: int, ind: int, starters: tuple[float, float], end: Obs3l
     )
 
 
-def solution_from(calcps: Callable[..., Calcps], problem: Problem, given: Given, attempt: Attempt) -> ClassicSolution:
+def solution_from(
+    calcps: Callable[..., Calcps], problem: Problem, given: Given, attempt: Attempt
+) -> ClassicSolution:
     """The orbit of a converged attempt. OBS3LS leaves the middle range a step behind, so CALCPS gives it."""
     ro1, ro3 = attempt.last_ranges
 

@@ -141,7 +141,9 @@ def traced(label: float, itnum: float, ro1: float, ro3: float, f: float, first: 
     event = Event(int(label))
     if event is Event.ITERATION:
         return Step(event, int(itnum), ro1, ro3, f, first, second)
-    step = Step(event, int(itnum), ro1, ro3, f if event in (Event.OVERSHOOT, Event.INCREMENTS_REDUCED) else None)
+    step = Step(
+        event, int(itnum), ro1, ro3, f if event in (Event.OVERSHOOT, Event.INCREMENTS_REDUCED) else None
+    )
     if event is Event.STEP_CUT:
         step.nflmod = int(first)
     elif event is Event.OVERSHOOT:

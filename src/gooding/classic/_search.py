@@ -5,12 +5,12 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from types import ModuleType
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
 from gooding._core.errors import InputError
-from gooding._core.validation import finite_array, real_array
+from gooding._core.validation import finite_array, real_array, require_choice
 from gooding._model.problem import Problem
 from gooding.classic import _arguments, fortran, python
 from gooding.classic._arguments import MAX_ITERATIONS, MAX_REVOLUTIONS
@@ -26,7 +26,6 @@ _INDS = {"both": (1, 0), "high": (1,), "low": (0,)}
 _MAX_COUNTS = 100_000
 
 _Pair = tuple[float, float]
-_Value = TypeVar("_Value")
 
 
 def search(
@@ -63,26 +62,32 @@ def search(
     interchange: iterate on the ranges of sightings 1 and 2, to which `half_revolutions` and `starters` then
         refer. The solutions still describe the problem as it was given.
     exponent: the power of gamma / beta, which steers an attempt away from known solutions (section 3.5).
-    lambert_steps: steps of Halley's process for Lambert's problem: 3 as listed, or 0 to go on until x settles.
+    lambert_steps: Halley steps for Lambert's problem: 3 as listed, or 0 to go on until x settles.
     trace: keep every step of every attempt.
     """
     given = Given.from_problem(problem, interchange=interchange)
+    require_choice(backend, "backend", BACKENDS)
+    require_choice(process, "process", _HN)
+    require_choice(branch, "branch", _INDS)
     maxit = whole(max_iterations, "max_iterations", 1, MAX_ITERATIONS)
     program = _Program(
-        routines=_choice(BACKENDS, backend, "backend"),
+        routines=BACKENDS[backend],
         given=given,
-        other=Other(lpr=trace, maxit=maxit, hn=_choice(_HN, process, "process")),
+        other=Other(lpr=trace, maxit=maxit, hn=_HN[process]),
         starters=_default_starters(problem) if starters is None else _given_starters(starters),
         revise_starters=revise_starters,
-        switches={"replace_starters": replace_starters, "geometric_mean": geometric_mean, "exponent": _arguments.exponent(exponent)},
+        switches={
+            "replace_starters": replace_starters,
+            "geometric_mean": geometric_mean,
+            "exponent": _arguments.exponent(exponent),
+        },
         lambert_steps=_arguments.lambert_steps(lambert_steps),
         max_solutions=whole(max_solutions, "max_solutions", 1, MAX_KNOWN + 1),
     )
-    inds = _choice(_INDS, branch, "branch")
     attempts = tuple(
         attempt
         for nhrev in _counts(half_revolutions)
-        for ind in (inds if nhrev >= 2 else (0,))
+        for ind in (_INDS[branch] if nhrev >= 2 else (0,))
         for attempt in program.attempts(nhrev, ind)
     )
     converged = (attempt for attempt in attempts if attempt.outcome is Outcome.CONVERGED)
@@ -129,7 +134,14 @@ class _Program:
 
         def obs3ls(other: Other) -> Obs3ls:
             end: Obs3ls = self.routines.obs3ls(
-                nhrev, ind, *starters, self.given, other, known, **self.switches, lambert_steps=self.lambert_steps
+                nhrev,
+                ind,
+                *starters,
+                self.given,
+                other,
+                known,
+                **self.switches,
+                lambert_steps=self.lambert_steps,
             )
             return end
 
@@ -185,9 +197,3 @@ def _counts(half_revolutions: Any) -> list[int]:
     if len(values) > _MAX_COUNTS:
         raise InputError(f"half_revolutions may hold {_MAX_COUNTS} counts at most")
     return list(dict.fromkeys(whole(k, "half_revolutions", 0, 2 * MAX_REVOLUTIONS) for k in values))
-
-
-def _choice(options: Mapping[str, _Value], chosen: object, name: str) -> _Value:
-    if not isinstance(chosen, str) or chosen not in options:
-        raise InputError(f"{name} must be {' or '.join(map(repr, options))}, not {chosen!r}")
-    return options[chosen]

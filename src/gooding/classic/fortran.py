@@ -1,5 +1,4 @@
-"""Gooding's five routines and three that they call, in Fortran. `gooding.classic.python` gives the same bits.
-"""
+"""Gooding's routines, compiled from Fortran. `gooding.classic.python` gives the same bits."""
 
 from importlib import import_module as _import_module
 

@@ -6,17 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from gooding._reproduction.table import Cause, Cell, Table, number, word
+from gooding.classic._comparison.cases import triangle
 from gooding.classic._search import BACKENDS
 from gooding.classic._twin import xlamb as twin
 
 _EPSILON = "Epsilon is the smaller of the relative errors in x and in T (section 6)."
 _FOURTEEN_DIGITS = Cause("The report's computer held 14 digits, and its rounding shows at this level.", 1)
-
-
-def triangle(theta: float) -> tuple[float, float]:
-    """q and 1 - q² for the isosceles triangle with this angle, from 0 to 2 pi: equations (3) and (8)."""
-    sine = math.sin(theta / 2)
-    return math.cos(theta / 2) / (1 + sine), 2 * sine / (1 + sine)
 
 
 def after_steps(backend: str, m: int, q: float, qsqfm1: float, t: float, steps: int, true_x: float) -> float:

@@ -6,10 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from gooding._model.problem import Problem
-from gooding._reproduction.reports import _examples
 from gooding._reproduction.reports._reruns import compare, nearest
 from gooding._reproduction.table import Cause, Cell, Table, number, word
-from gooding.classic import ClassicSolution, search
+from gooding.classic import ClassicSolution, _examples, search
 
 _RANGES_AND_E = ("rho1", "rho2", "rho3", "e")
 _DEFAULT = "All rows come from the default starters, revised for each further solution."

@@ -4,10 +4,10 @@ import csv
 import math
 from pathlib import Path
 
-from gooding._reproduction.reports._examples import LANE
 from gooding._reproduction.reports._reruns import compare, nearest
 from gooding._reproduction.table import Cause, Cell, Table, number
 from gooding.classic import search
+from gooding.classic._examples import LANE
 
 _QUANTITIES = ("rho1", "rho2", "rho3", "a", "e")
 _BEYOND_THE_ENERGY_LIMIT = 170

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from gooding._reproduction.reports import _examples
 from gooding._reproduction.reports._reruns import RERUNS, by_chance, compare, nearest
 from gooding._reproduction.reports._survey import Run
 from gooding._reproduction.table import Cause, Cell, Table, word
-from gooding.classic import search
+from gooding.classic import _examples, search
 
 _Rows = Iterator[Sequence[Cell | str]]
 

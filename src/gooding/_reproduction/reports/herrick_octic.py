@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gooding._reproduction.reports._examples import HERRICK
 from gooding._reproduction.table import Cell, Table, number
+from gooding.classic._examples import HERRICK
 from gooding.methods import octic
 from gooding.methods._octic import every_root
 

@@ -206,7 +206,9 @@ class Run:
         return derivatives if min(nldf) > 0 else None
 
     def _calcps(self, ro1: float, ro3: float) -> tuple[int, Vector]:
-        num, cx, cy, cz, self.useful, _ = calcps(self.nhrev, ro1, ro3, self.ind, self.given, self.useful, self.nsteps)
+        num, cx, cy, cz, self.useful, _ = calcps(
+            self.nhrev, ro1, ro3, self.ind, self.given, self.useful, self.nsteps
+        )
         return num, (cx, cy, cz)
 
     def _record(self, event: Event, f: float = 0.0, first: float = 0.0, second: float = 0.0) -> None:

@@ -60,7 +60,9 @@ def from_known(ro1: float, ro3: float, known: Known) -> list[tuple[float, float,
     return offsets
 
 
-def steered(derivatives: Partials, f: float, offsets: list[tuple[float, float, float, float]], one: float) -> Partials:
+def steered(
+    derivatives: Partials, f: float, offsets: list[tuple[float, float, float, float]], one: float
+) -> Partials:
     """Label 12. Steer away from the known solutions: (17) to (20). `one` is the exponent of gamma/beta."""
     fd1, fd3, fdd1, fdd3, fd13, gd1, gd3, gdd1, gdd3, gd13 = derivatives
     for ro1kno, ro3kno, ro13sq, ro13qu in offsets:

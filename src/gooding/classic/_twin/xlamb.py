@@ -24,10 +24,10 @@ def xlamb(m: int, q: float, qsqfm1: float, tin: float, steps: int = 3) -> tuple[
             x = x * (1.0 + x * (C1 * w - C2 * x * sqrt(w)))
         return 1, halley(m, q, qsqfm1, tin, x, steps), 0.0
 
-    least = _least_time(m, q, qsqfm1, thr2)
-    if least is None:
+    minimum = _min_time(m, q, qsqfm1, thr2)
+    if minimum is None:
         return -1, 0.0, 0.0
-    xm, tmin, d2t = least
+    xm, tmin, d2t = minimum
     tdiffm = tin - tmin  # Label 2.
     if tdiffm < 0.0:
         return 0, 0.0, 0.0
@@ -79,13 +79,19 @@ def _negative_starter(thr2: float, t0: float, tdiff: float) -> tuple[float, floa
     return x, 4.0 / (4.0 + tdiff)
 
 
-def _least_time(m: int, q: float, qsqfm1: float, thr2: float) -> tuple[float, float, float] | None:
-    """Label 1. xm, tmin and the curvature there, by Halley's process on dT/dx = 0 (section 5.3)."""
+def xm_starter(m: int, thr2: float) -> float:
+    """A first value for the x of the least time: (20)."""
     xm = 1.0 / (1.5 * (m + 0.5) * pi)
     if thr2 < 0.5:
         xm = _d8rt(2.0 * thr2) * xm
     if thr2 > 0.5:
         xm = (2.0 - _d8rt(2.0 - 2.0 * thr2)) * xm
+    return xm
+
+
+def _min_time(m: int, q: float, qsqfm1: float, thr2: float) -> tuple[float, float, float] | None:
+    """Label 1. xm, tmin and the curvature there, by Halley's process on dT/dx = 0 (section 5.3)."""
+    xm = xm_starter(m, thr2)
     for _ in range(12):
         tmin, dt, d2t, d3t = tlamb(m, q, qsqfm1, xm, 3)
         if d2t == 0.0:
