@@ -16,7 +16,7 @@ module branch_and_prune
   use taylor_models, only: model, operator(+), operator(-), operator(*), above, is_valid, lower_bound, &
     nonlinearity, roundoff, upper_bound
   use time_equations, only: count_turns, direct_equations, require_bounds
-  use vectors, only: vector
+  use vectors, only: vector, norm
   implicit none (type, external)
   private
   public :: examine_box, model_equations
@@ -247,6 +247,8 @@ contains
       if (.not. 2*area(next) < area(patch)) exit
       patch = next
     end do
+    ! Where rounding leaves the size of the orbit in doubt, there is none to list.
+    if (proven) proven = norm(velocity) < huge(1.0_dp)
     if (.not. proven) return
     if (any(root%low > ranges%high .or. root%high < ranges%low)) return
     call record(outcomes, root, isolated)

@@ -34,6 +34,9 @@ module scenes
   end type scene
 
   real(dp), parameter, public :: revolution_limit = 10000
+  !> With light time, orbits are sought up to this share of light's speed, at which it alters a gap by the
+  !> other.
+  real(dp), parameter, public :: top_speed = 1/3.0_dp, light_time_share = top_speed/(1 - top_speed)
   real(dp), parameter :: default_reach = 1e6_dp  !! the default `most_range`, in sizes of the problem
 
 contains
@@ -168,15 +171,16 @@ contains
   end function nudged
 
   !> Positive where a conic of parameter p has its pericentre above `least`. Unlike the pericentre itself,
-  !> it is smooth at a circle.
+  !> it is smooth at a circle. It is left unscaled: a quotient would level off on both sides of the sliver in
+  !> which a short arc meets the bound, and samples would then show no sign of that sliver.
   elemental real(dp) function pericentre_slack(least, p, inverse_a) result(slack)
     real(dp), intent(in) :: least, p, inverse_a
-    slack = (p - least*(2 - least*inverse_a))/(p + least*(2 + least*abs(inverse_a)))
+    slack = p - least*(2 - least*inverse_a)
   end function pericentre_slack
 
   !> Positive where the eccentricity is below `most`.
   elemental real(dp) function eccentricity_slack(most, p, inverse_a) result(slack)
     real(dp), intent(in) :: most, p, inverse_a
-    slack = (most**2 - 1 + p*inverse_a)/sqrt(most**2 + 1 + abs(p*inverse_a))
+    slack = most**2 - 1 + p*inverse_a
   end function eccentricity_slack
 end module scenes

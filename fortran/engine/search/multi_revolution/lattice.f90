@@ -47,9 +47,9 @@ contains
     turns%needed(:, 1) = timing%to_b
     turns%needed(:, 2) = timing%to_c
     turns%caution = caution_for(set)
-    ! Rounding counts for more as the three positions near a straight line.
-    associate (radius => set%farthest(6))
-      turns%noise = rounding*(1 + radius*highest(set%longest/set%area))*(1 + view%span/(radius*sqrt(radius)))
+    ! A position is rounded like its range. That counts for more as the three near a straight line.
+    associate (radius => set%farthest(6), length => max(set%farthest(6), maxval(abs(set%ranges(6, :)))))
+      turns%noise = rounding*(1 + length*highest(set%longest/set%area))*(1 + view%span/(radius*sqrt(radius)))
     end associate
     ! Positions in line with the centre fix no conic. Its neighbours stand in for it, as far as `polish`.
     if (in_line(set, nearly_in_line)) then

@@ -14,8 +14,8 @@ module plane_search
   use equation_pairs, only: equation_pair, crossing, flank, is_flat, linearise, looseness, require_values
   use lattice, only: turn_set, aim_cells, count_turns, nearly_in_line, turns_in_sense
   use plane_charts, only: chart, add_orbits, make_chart, push_first_cells
-  use plane_conditions, only: check_timing, check_triangles, require_ellipses, require_steep_cut, &
-    require_whole_periods
+  use plane_conditions, only: caution_for, check_timing, check_triangles, require_ellipses, &
+    require_steep_cut, require_whole_periods
   use scenes, only: scene, least_period, revolution_limit
   implicit none (type, external)
   private
@@ -92,7 +92,8 @@ contains
     end if
     if (smooth) then
       call require_positive(part, timing%inverse_a - map%least_inverse_a, smooth_function, 0.0_dp)
-      call apply_bounds(view, timing%p, timing%inverse_a, part)
+      ! p is in proportion to each side, so it has a cusp where one vanishes.
+      if (caution_for(set) == smooth_function) call apply_bounds(view, timing%p, timing%inverse_a, part)
       if (.not. part%empty .and. view%bounds%most_revolutions > revolution_limit) then
         finished = finished .and. highest(timing%inverse_a) < map%most_inverse_a
       end if

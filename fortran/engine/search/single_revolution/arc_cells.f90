@@ -1,23 +1,20 @@
-!> The first cells of the search over arcs of less than one revolution, cut down by bounds that need no orbit.
+!> The first cells of the search over arcs of less than one revolution.
+!>
+!> Samples show a function only on a cell that is small beside its distance from the centre, where gravity is
+!> singular. So a wider cell is never sampled: derived bounds narrow it, and what is left is split.
 module arc_cells
-  use constants, only: dp, pi
+  use constants, only: dp
   use arcs, only: short_way
   use cell_queues, only: cell_queue, push, push_along_ridge
-  use cell_regions, only: region, cut_to_strip, narrowed
-  use cells, only: cell, cell_between, grid_lines, most_lines, y_span
-  use elementary, only: logarithm
-  use scenes, only: scene, sighting, least_period, point, ranges_within
-  use vectors, only: vector, operator(+), operator(-), operator(*), cross, dot, norm, unit_vector
+  use cells, only: cell, cell_between, grid_lines, levelled, locate, most_lines
+  use long_way_bounds, only: narrow_long_way
+  use scenes, only: scene, sighting, least_period
+  use short_way_bounds, only: narrow_short_way
   implicit none (type, external)
   private
-  public :: push_first_arc_cells
+  public :: push_first_arc_cells, arc_extent
 
-  !> The stretch of a sight line that a cell covers.
-  type :: stretch
-    type(vector) :: ends(2), directions(2), nearest
-    real(dp) :: least_radius, most_radius
-  end type stretch
-
+  real(dp), parameter, public :: widest = 0.62_dp  !! the greatest `arc_extent` that is sampled
   real(dp), parameter :: growth = 3.5_dp  !! of the radius across a first cell
 
 contains
@@ -26,9 +23,8 @@ contains
     type(scene), intent(in) :: view
     integer, intent(in) :: way
     type(cell_queue), intent(inout) :: queue
-    real(dp) :: xs(most_lines), ys(most_lines), reach, nearest
-    type(stretch) :: first, lasts(most_lines)
-    type(cell) :: patch
+    real(dp) :: xs(most_lines), ys(most_lines), reach
+    type(cell) :: column
     integer :: columns, rows, i, j
     logical :: possible
 
@@ -36,180 +32,113 @@ contains
     reach = 3*max(maxval(view%seen%grain), view%fall)
     call grid_lines(view%seen(1), view%lowest_range, view%bounds%most_range, growth, reach, xs, columns)
     call grid_lines(view%seen(3), view%lowest_range, view%bounds%most_range, growth, reach, ys, rows)
-    do j = 1, rows - 1
-      lasts(j) = stretch_of(view%seen(3), ys(j:j + 1))
-    end do
-
     do i = 1, columns - 1
-      first = stretch_of(view%seen(1), xs(i:i + 1))
-      ! Over a short arc, one thin cell is all that is left of a column.
+      column = cell_between(xs(i:i + 1), [ys(1), ys(rows)], way)
       if (way == short_way) then
-        patch = cell_between(xs(i:i + 1), [ys(1), ys(rows)], way)
-        call keep_nearly_straight(view, first, stretch_of(view%seen(3), patch%y_limits), patch, possible)
+        ! Over a short arc, one thin cell is all that is left of a column.
+        call narrow_short_way(view, column, possible)
         if (.not. possible) cycle
-        nearest = max(abs(patch%y) - abs(patch%rise) - patch%height, 0.0_dp)
-        if (patch%height < view%seen(3)%grain + nearest/2) then
-          call push(queue, patch)
+        if (column%height < radius_at(view, view%seen(3), column%y)/3) then
+          call push_or_split(view, column, queue)
           cycle
         end if
       end if
       do j = 1, rows - 1
-        patch = cell_between(xs(i:i + 1), ys(j:j + 1), way)
-        if (way == short_way) then
-          call keep_nearly_straight(view, first, lasts(j), patch, possible)
-          if (possible) call push(queue, patch)
-        else
-          call keep_time_to_go_round(view, first, lasts(j), patch, possible)
-          if (possible .and. view%span < least_period(view)/2) then
-            call push(queue, patch)
-          else if (possible) then
-            call push_along_ridge(queue, patch, view%seen(1), view%seen(3))
-          end if
-        end if
+        call push_narrow_parts(view, cell_between(xs(i:i + 1), ys(j:j + 1), way), queue)
       end do
     end do
   end subroutine push_first_arc_cells
 
-  pure type(stretch) function stretch_of(seen, ranges) result(piece)
-    type(sighting), intent(in) :: seen
-    real(dp), intent(in) :: ranges(2)
-    real(dp) :: radii(2)
-
-    piece%ends = [point(seen, ranges(1)), point(seen, ranges(2))]
-    radii = norm(piece%ends)
-    piece%directions = (1/radii)*piece%ends
-    piece%nearest = point(seen, max(ranges(1), min(ranges(2), seen%nearest_range)))
-    piece%least_radius = norm(piece%nearest)
-    piece%most_radius = max(radii(1), radii(2))
-  end function stretch_of
-
-  !> No more than the cosine of the widest angle between the two stretches. Up to a right angle, that angle
-  !> is between two ends. Beyond, a blend of two end directions may be short of a unit vector.
-  pure real(dp) function least_cosine(first, last) result(cosine)
-    type(stretch), intent(in) :: first, last
-
-    cosine = min(minval(dot(first%directions(1), last%directions)), &
-      minval(dot(first%directions(2), last%directions)))
-    if (cosine > 0) return
-    cosine = 4*cosine/(norm(first%directions(1) + first%directions(2)) &
-      *norm(last%directions(1) + last%directions(2)))
-  end function least_cosine
-
-  !> Narrows a cell of the short way to where uniform motion passes near enough to the middle line.
-  !> Each narrowing tightens the bound on how near that is.
-  pure subroutine keep_nearly_straight(view, first, last, patch, possible)
+  !> Queues what the bounds leave of a cell, in parts that are narrow enough to sample.
+  pure recursive subroutine push_narrow_parts(view, given, queue)
     type(scene), intent(in) :: view
-    type(stretch), intent(in) :: first, last
-    type(cell), intent(inout) :: patch
-    logical, intent(out) :: possible
-    type(region) :: part
-    type(vector) :: direction, miss, by_a, by_b
-    real(dp) :: stray, share, area
-    integer :: rounds, k
+    type(cell), intent(in) :: given
+    type(cell_queue), intent(inout) :: queue
+    type(cell) :: patch
+    logical :: possible
 
-    possible = .true.
-    if (view%bounds%slowness > 0) return
-    share = view%seen(3)%time/view%span
-    stray = most_stray(view, first, last)
-    direction = unit_vector(cross(view%seen(2)%line, view%seen(3)%line))
-    do rounds = 1, 4
-      miss = share*point(view%seen(1), patch%x) + (1 - share)*point(view%seen(3), patch%y) - view%seen(2)%site
-      by_a = (share*patch%width)*view%seen(1)%line + ((1 - share)*patch%rise)*view%seen(3)%line
-      by_b = ((1 - share)*patch%height)*view%seen(3)%line
-      part = region()
-      do k = 1, 2
-        call cut_to_strip(part, dot(direction, miss), dot(direction, by_a), dot(direction, by_b), stray)
-        direction = cross(view%seen(2)%line, direction)
-      end do
-      possible = .not. part%empty
-      if (.not. possible) return
-      area = patch%width*patch%height
-      patch = narrowed(patch, part)
-      if (rounds == 4 .or. 4*patch%width*patch%height > area) return
-      stray = most_stray(view, stretch_of(view%seen(1), patch%x + [-1, 1]*patch%width), &
-        stretch_of(view%seen(3), y_span(patch)))
-    end do
-  end subroutine keep_nearly_straight
-
-  !> The farthest that an arc of less than half a revolution can be from uniform motion at the middle time.
-  !>
-  !> Gravity bends the arc's height along any direction downward, so while that height is positive it stays
-  !> above its even course from end to end, and so does the radius. That bounds the pull at each time.
-  !> The stray is also at most t12 t23 / t13 times the whole impulse, angle / h, and h t13 > r1 r3 sin(angle).
-  pure real(dp) function most_stray(view, first, last) result(stray)
-    type(scene), intent(in) :: view
-    type(stretch), intent(in) :: first, last
-    type(vector) :: upward
-    real(dp) :: heights(2), cosine, share, gain
-
-    ! The second direction suits a last stretch that has no near end.
-    upward = last%least_radius*first%nearest + first%least_radius*last%nearest
-    heights = least_heights(first, last, upward)
-    if (.not. heights(2) > 0) then
-      heights = least_heights(first, last, upward - dot(upward, view%seen(3)%line)*view%seen(3)%line)
+    patch = given
+    if (patch%chart == short_way) then
+      call narrow_short_way(view, patch, possible)
+    else
+      call narrow_long_way(view, patch, possible)
     end if
+    if (possible) call push_or_split(view, patch, queue)
+  end subroutine push_narrow_parts
 
-    stray = huge(stray)
-    share = -view%seen(1)%time/view%span
-    if (minval(heights) > 0) then
-      gain = heights(2)/heights(1) - 1
-      if (abs(gain) < 0.01_dp) then
-        stray = 1/(2*minval(heights)**2)
+  pure recursive subroutine push_or_split(view, given, queue)
+    type(scene), intent(in) :: view
+    type(cell), intent(in) :: given
+    type(cell_queue), intent(inout) :: queue
+    type(cell) :: patch, part
+    real(dp) :: extents(2), cuts(3)
+    logical :: along_b
+    integer :: k
+
+    patch = given
+    if (patch%height > abs(patch%rise) .and. arc_extent(view, patch) > widest) patch = levelled(patch)
+    extents = side_extents(view, patch)
+    if (.not. any(extents > widest)) then
+      if (patch%chart == short_way .or. patch%rise /= 0 .or. view%span < least_period(view)/2) then
+        call push(queue, patch)
       else
-        stray = (logarithm(1 + share*gain) - share*logarithm(heights(2)/heights(1)) + 1e-14_dp) &
-          /(share*(1 - share)*(heights(2) - heights(1))**2)
+        call push_along_ridge(queue, patch, view%seen(1), view%seen(3))
       end if
+      return
     end if
-    cosine = least_cosine(first, last)
-    if (cosine > 0) stray = min(stray, (pi/2 - (pi/2 - 1)*cosine)/(first%least_radius*last%least_radius))
-    stray = -view%seen(1)%time*view%seen(3)%time*stray &
-      + 16*epsilon(stray)*max(first%most_radius, last%most_radius)
-  end function most_stray
-
-  pure function least_heights(first, last, upward) result(heights)
-    type(stretch), intent(in) :: first, last
-    type(vector), intent(in) :: upward
-    real(dp) :: heights(2)
-    heights = [minval(dot(upward, first%ends)), minval(dot(upward, last%ends))]/norm(upward)
-  end function least_heights
-
-  !> Narrows a level cell of the long way to the radii that leave time for it. That way is no quicker than a
-  !> fall to the centre and back out at the same energy. A pericentre above q bounds that energy, for a
-  !> hyperbola that turns so far has e below sec(angle / 2).
-  pure subroutine keep_time_to_go_round(view, given_first, given_last, patch, possible)
-    type(scene), intent(in) :: view
-    type(stretch), intent(in) :: given_first, given_last
-    type(cell), intent(inout) :: patch
-    logical, intent(out) :: possible
-    type(stretch) :: first, last
-    real(dp) :: cosine, excess_squared, radii(2), falls(2), xs(2), ys(2), area
-    integer :: rounds, k
-
-    possible = .true.
-    if (view%bounds%least_pericentre == 0) return
-    first = given_first
-    last = given_last
-    do rounds = 1, 6
-      cosine = least_cosine(first, last)
-      if (.not. cosine > -0.99_dp) return
-      excess_squared = (sqrt(2/(1 + cosine)) - 1)/view%bounds%least_pericentre
-      ! This form of the time of fall is exact at both extremes of energy, and under 6% too long between them.
-      radii = [first%least_radius, last%least_radius]
-      falls = radii/sqrt(excess_squared + 4.5_dp/radii)
-      possible = sum(falls) < 1.06_dp*view%span
-      if (.not. possible) return
-      falls = 1.06_dp*view%span - falls(2:1:-1)
-      ! Turning that form round errs on alternate sides, so an odd number of turns gives a bound.
-      do k = 1, 3
-        radii = falls*sqrt(excess_squared + 4.5_dp/radii)
-      end do
-      area = patch%width*patch%height
-      xs = ranges_within(view%seen(1), radii(1), patch%x + [-1, 1]*patch%width)
-      ys = ranges_within(view%seen(3), radii(2), patch%y_limits)
-      patch = cell_between(xs, ys, patch%chart)
-      if (1.5_dp*patch%width*patch%height > area) return
-      first = stretch_of(view%seen(1), xs)
-      last = stretch_of(view%seen(3), ys)
+    along_b = extents(2) > extents(1) .and. patch%rise == 0
+    cuts = [-1.0_dp, near_cut(view, view%seen(1), patch%x, patch%width), 1.0_dp]
+    if (extents(2) > extents(1)) then
+      cuts(2) = near_cut(view, view%seen(3), patch%y, merge(patch%height, patch%rise, along_b))
+    end if
+    do k = 1, 2
+      associate (middle => (cuts(k) + cuts(k + 1))/2, half => (cuts(k + 1) - cuts(k))/2)
+        part = patch
+        call locate(patch, merge(0.0_dp, middle, along_b), merge(middle, 0.0_dp, along_b), part%x, part%y)
+        part%width = patch%width*merge(1.0_dp, half, along_b)
+        part%rise = patch%rise*half
+        part%height = patch%height*merge(half, 1.0_dp, along_b)
+      end associate
+      call push_narrow_parts(view, part, queue)
     end do
-  end subroutine keep_time_to_go_round
+  end subroutine push_or_split
+
+  !> Where to cut a side, from -1 to 1, so that its near part can be sampled. The bounds may then end the
+  !> rest.
+  pure real(dp) function near_cut(view, seen, middle, half) result(cut)
+    type(scene), intent(in) :: view
+    type(sighting), intent(in) :: seen
+    real(dp), intent(in) :: middle, half
+    real(dp) :: near, far
+
+    cut = (seen%nearest_range - middle)/half
+    if (abs(cut) < 0.9_dp) return
+    near = radius_at(view, seen, middle + sign(1.0_dp, cut)*half)
+    far = radius_at(view, seen, middle - sign(1.0_dp, cut)*half)
+    cut = sign(1.0_dp, cut)*(1 - 2*max(min(1/(1 + sqrt(far/near)), (growth - 1)*near/(2*abs(half))), 1e-9_dp))
+  end function near_cut
+
+  !> The larger of the cell's half-extents in x and in y, over the distance to the singularity at the centre.
+  pure real(dp) function arc_extent(view, patch)
+    type(scene), intent(in) :: view
+    type(cell), intent(in) :: patch
+    arc_extent = maxval(side_extents(view, patch))
+  end function arc_extent
+
+  pure function side_extents(view, patch) result(extents)
+    type(scene), intent(in) :: view
+    type(cell), intent(in) :: patch
+    real(dp) :: extents(2)
+    extents = [patch%width/radius_at(view, view%seen(1), patch%x), &
+      (patch%height + abs(patch%rise))/radius_at(view, view%seen(3), patch%y)]
+  end function side_extents
+
+  !> The floor ends the splitting of a line that passes through the centre.
+  pure real(dp) function radius_at(view, seen, range)
+    type(scene), intent(in) :: view
+    type(sighting), intent(in) :: seen
+    real(dp), intent(in) :: range
+    radius_at = sqrt((range - seen%nearest_range)**2 + max(seen%distance, 1e-3_dp*min(seen%grain, &
+      view%fall), 1e-12_dp)**2)
+  end function radius_at
 end module arc_cells

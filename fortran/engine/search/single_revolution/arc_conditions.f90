@@ -2,19 +2,20 @@
 module arc_conditions
   use constants, only: dp, pi
   use arcs, only: arc_block
-  use cell_models, only: bends_of, highest, lowest, may_vanish, misses_zero, pointed, smooth_function, &
-    rounding, span_of, total
+  use cell_models, only: highest, lowest, may_vanish, misses_zero, pointed, smooth_function, &
+    span_of, total
   use cell_regions, only: region, ask_to_resolve, require_positive, require_zero
   use cells, only: samples
-  use equation_pairs, only: equation_pair, widen
   use scenes, only: scene, eccentricity_slack, pericentre_slack, point
-  use vectors, only: vector, operator(+), operator(-), operator(*), at, components, cross, dot, norm, &
-    unit_vector
+  use vectors, only: vector, operator(+), operator(-), operator(*), at, components, cross, dot
   implicit none (type, external)
   private
   public :: check_chords, check_planes, apply_bounds, require_meeting, require_meeting_when_turned
-  public :: require_gentle_turn, measure_misses, allow_for_fading_gravity
+  public :: require_gentle_turn, measure_misses, unseen_errors, passage_extent
 
+  !> The `half_cosine` of a right angle, beyond which the chord may pass close to the centre.
+  real(dp), parameter, public :: opposed = 0.7_dp
+  real(dp), parameter :: equal_shares(samples) = 1.0_dp/samples
   real(dp), parameter :: sharpest = 300  !! the most speed at infinity, over e and the circular speed
 
 contains
@@ -51,7 +52,7 @@ contains
     integer :: i
 
     least = lowest(arc%half_cosine(:samples))
-    steady = least > 0.7_dp
+    steady = least > opposed
     if (steady) return
     do i = 1, samples  ! vectorised
       normals(i, :) = components(cross(at(arc%outward, i), at(arc%onward, i)))
@@ -65,7 +66,6 @@ contains
     real(dp), intent(in) :: directions(samples, 3)
     type(region), intent(inout) :: part
     logical, intent(out) :: alike
-    real(dp), parameter :: equal_shares(samples) = 1.0_dp/samples
     real(dp) :: mean(3), scatter(3)
     integer :: k
 
@@ -88,7 +88,7 @@ contains
     real(dp), parameter :: noise = 1e-9_dp
 
     associate (q => view%bounds%least_pericentre, e => view%bounds%most_eccentricity)
-      if (q > 0) call require_positive(part, pericentre_slack(q, p, inverse_a), smooth_function, noise)
+      if (q > 0) call require_positive(part, pericentre_slack(q, p, inverse_a), smooth_function, noise*q)
       if (e < 1e9) call require_positive(part, eccentricity_slack(e, p, inverse_a), smooth_function, noise)
     end associate
   end subroutine apply_bounds
@@ -105,10 +105,9 @@ contains
 
   !> The conic must meet the middle line at some time. A fast orbit turns sharply at the centre, which puts
   !> a crease in its miss at the middle time, but none in this test.
-  pure subroutine require_meeting(view, arc, wide, noise, part)
+  pure subroutine require_meeting(view, arc, noise, part)
     type(scene), intent(in) :: view
     type(arc_block), intent(in) :: arc
-    logical, intent(in) :: wide
     real(dp), intent(in) :: noise
     type(region), intent(inout) :: part
     real(dp), dimension(samples) :: tilt, radius, rest
@@ -134,7 +133,7 @@ contains
       rest(i) = weight*(e(1)*meeting(1) + e(2)*meeting(2) - p*tilt(i))
     end do
     tilts = span_of(tilt, smooth_function, noise)
-    caution = merge(pointed, smooth_function, wide .or. may_vanish(radius))
+    caution = merge(pointed, smooth_function, may_vanish(radius))
     part%empty = tilts(1) > 0
     if (.not. part%empty) part%empty = misses_zero(radius - rest, caution, noise)
     if (part%empty .and. .not. tilts(2) < 0) part%empty = misses_zero(radius + rest, caution, noise)
@@ -159,7 +158,8 @@ contains
           - dot(middle - nearest, axis)**2
       end do
     end associate
-    call require_zero(part, gap, pointed, 4*noise**2/rounding)
+    call require_zero(part, gap, pointed, 8*noise*(highest(arc%anomaly%radius(:samples)) &
+      + view%seen(2)%distance))
   end subroutine require_meeting_when_turned
 
   !> Where each middle position lies across the middle line, and along it.
@@ -178,30 +178,54 @@ contains
     end do
   end subroutine measure_misses
 
-  !> Only the near end of a wide cell shows gravity's effect, and its direction may differ further out.
-  !> Where gravity is weak, its pull bounds the effect. Across the track, where the first strip lies, only a
-  !> share of it acts. Where it is strong, that bound is of no use, and the samples must give the size.
-  pure subroutine allow_for_fading_gravity(view, arc, pair)
+  !> A bicubic's error is of the fourth order in the cell's `extent`. Only the singular part of the function
+  !> has such terms, which here is gravity's displacement, and its change across the cell is of the first
+  !> order. Unlike the bicubic's own terms, that change is seldom small by chance. So it gives a second
+  !> allowance.
+  pure subroutine unseen_errors(view, arc, extent, errors)
     type(scene), intent(in) :: view
     type(arc_block), intent(in) :: arc
-    type(equation_pair), intent(inout) :: pair
-    real(dp), dimension(samples) :: radius, share
-    type(vector) :: across, first, last
-    real(dp) :: most, effect
+    real(dp), intent(in) :: extent
+    real(dp), intent(out) :: errors(samples, 2)
+    type(vector) :: displacement
+    real(dp) :: factor, share
     integer :: i
 
-    across = unit_vector(pair%strips(1)%weights(1)*view%seen(2)%across(1) &
-      + pair%strips(1)%weights(2)*view%seen(2)%across(2))
+    factor = min(extent, 1.0_dp)**3
+    share = -view%seen(1)%time/view%span
     do i = 1, samples  ! vectorised
-      first = at(arc%outward, i)
-      last = arc%departure%radius(i)*first + at(arc%chord, i)
-      radius(i) = norm(last)
-      share(i) = max(abs(dot(first, across)), abs(dot(last, across))/radius(i))
-      radius(i) = min(radius(i), arc%departure%radius(i))
+      displacement = at(arc%middle, i) - arc%departure%radius(i)*at(arc%outward, i) - share*at(arc%chord, i)
+      errors(i, 1) = factor*dot(displacement, view%seen(2)%across(1))
+      errors(i, 2) = factor*dot(displacement, view%seen(2)%across(2))
     end do
-    most = -view%seen(1)%time*view%seen(3)%time/(2*lowest(radius)**2)
-    effect = sum(bends_of(pair%terms(:, 1)) + bends_of(pair%terms(:, 2)))
-    if (most < lowest(radius)/10) effect = max(effect, most)
-    call widen(pair, effect, min(effect, most*highest(share)))
-  end subroutine allow_for_fading_gravity
+    do i = 1, 2
+      errors(:, i) = errors(:, i) - total(equal_shares, errors(:, i))
+    end do
+  end subroutine unseen_errors
+
+  !> Between nearly opposite positions the path passes close to the centre, and has two more singularities:
+  !> where the angular momentum vanishes, and where the middle position does. This is the cell's extent beside
+  !> them.
+  pure real(dp) function passage_extent(arc) result(extent)
+    type(arc_block), intent(in) :: arc
+    real(dp) :: poles(samples, 3), middles(samples, 3)
+    integer :: i
+
+    do i = 1, samples  ! vectorised
+      poles(i, :) = components(arc%momentum(i)*cross(at(arc%outward, i), at(arc%onward, i)))
+      middles(i, :) = components(at(arc%middle, i))
+    end do
+    extent = max(relative_spread(poles), relative_spread(middles))
+  end function passage_extent
+
+  !> The farthest that a sampled vector lies from their mean, over the length of that mean.
+  pure real(dp) function relative_spread(sampled)
+    real(dp), intent(in) :: sampled(samples, 3)
+    real(dp) :: mean(3)
+    integer :: k
+
+    mean = [(total(equal_shares, sampled(:, k)), k=1, 3)]
+    relative_spread = sqrt(highest((sampled(:, 1) - mean(1))**2 + (sampled(:, 2) - mean(2))**2 &
+      + (sampled(:, 3) - mean(3))**2)/(sum(mean**2) + tiny(mean)))
+  end function relative_spread
 end module arc_conditions

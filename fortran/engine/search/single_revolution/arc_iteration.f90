@@ -59,6 +59,7 @@ contains
   end subroutine iterate_arcs
 
   !> A change in either range moves the first velocity, so that the orbit still reaches the last position.
+  !> It also changes the light times, by which each position drifts along the orbit.
   pure subroutine newton_steps(view, n, arc, step)
     type(scene), intent(in) :: view
     integer, intent(in) :: n
@@ -66,7 +67,7 @@ contains
     real(dp), intent(out) :: step(2, most_starts)
     type(state_block) :: from
     type(flight_block) :: flight
-    type(vector) :: nothing, axes(3), by_velocity(3), inverse(3), wanted(2), sped, moved(2), miss
+    type(vector) :: nothing, axes(3), by_velocity(3), inverse(3), wanted(2), sped, moved(2), miss, drift
     real(dp) :: elapsed(block_size)
     integer :: i, k
 
@@ -87,9 +88,13 @@ contains
       inverse = [(cross(by_velocity(mod(k, 3) + 1), by_velocity(mod(k + 1, 3) + 1)), k=1, 3)]
       inverse = (1/dot(inverse(1), by_velocity(1)))*inverse
       wanted = [nothing - position_change(from, flight, n + i, view%seen(1)%line, nothing), view%seen(3)%line]
+      wanted = wanted + ([-1, 1]*view%bounds%slowness)*at(flight%arrival%velocity, n + i)
+      drift = view%bounds%slowness*at(flight%arrival%velocity, i)
+      drift = (-1/(1 + dot(drift, view%seen(2)%line)))*drift
       do k = 1, 2
         sped = vector(dot(inverse(1), wanted(k)), dot(inverse(2), wanted(k)), dot(inverse(3), wanted(k)))
         moved(k) = position_change(from, flight, i, merge(view%seen(1)%line, nothing, k == 1), sped)
+        moved(k) = moved(k) + (dot(moved(k), view%seen(2)%line) - merge(1, 0, k == 1))*drift
       end do
       miss = at(arc%middle, i) - view%seen(2)%site
       step(:, i) = dot(view%seen(2)%line, [cross(moved(2), miss), cross(miss, moved(1))]) &

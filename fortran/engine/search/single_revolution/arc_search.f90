@@ -5,17 +5,18 @@
 !> Gooding's iteration then takes over.
 module arc_search
   use constants, only: dp
-  use arc_cells, only: push_first_arc_cells
-  use arc_conditions, only: allow_for_fading_gravity, apply_bounds, check_chords, check_planes, &
-    measure_misses, require_gentle_turn, require_meeting, require_meeting_when_turned
+  use arc_cells, only: arc_extent, push_first_arc_cells, widest
+  use arc_conditions, only: opposed, passage_extent, unseen_errors, apply_bounds, check_chords, &
+    check_planes, measure_misses, require_gentle_turn, require_meeting, require_meeting_when_turned
   use arc_iteration, only: arc_start, iterate_arcs, most_starts, nearly_opposite
   use arcs, only: arc_block, fly_to_middle, join_positions, long_way
   use candidates, only: candidate_list
   use cell_models, only: creased, highest, lowest, misses_zero, rounding, smooth_function
-  use cell_queues, only: cell_queue, abandon, pop
+  use cell_queues, only: cell_queue, abandon, pop, push_parts
   use cell_regions, only: region, narrowed, own_part, push_remainder, require_positive
-  use cells, only: cell, breadth, is_spent, locate, sample_a, sample_b, samples
-  use equation_pairs, only: equation_pair, crossing, flank, is_flat, linearise, looseness, require_values
+  use cells, only: cell, is_spent, locate, sample_a, sample_b, samples
+  use equation_pairs, only: equation_pair, crossing, flank, single_root, is_flat, linearise, looseness, &
+    require_values, widen
   use scenes, only: scene
   implicit none (type, external)
   private
@@ -26,8 +27,6 @@ module arc_search
     integer :: count
   end type start_list
 
-  !> The samples of a wider cell may miss how quickly gravity fades from its near end.
-  real(dp), parameter :: widest = 0.62_dp
   real(dp), parameter :: origin(2) = 0
 
 contains
@@ -76,20 +75,25 @@ contains
     type(equation_pair) :: pair
     type(arc_block) :: arc
     real(dp) :: extent
-    logical :: wide, modelled, settled
+    logical :: modelled, settled
 
-    extent = breadth(patch, view%seen(1), view%seen(3))
-    wide = extent > widest
+    extent = arc_extent(view, patch)
     part = own_part(patch)
-    if (.not. part%empty) call narrow(view, patch, wide, arc, part, pair, modelled)
+    if (part%empty) return
+    ! A cell that slopes may reach beyond the one that it came from.
+    if (extent > widest) then
+      call push_parts(queue, patch, [patch%width + abs(patch%rise), patch%height], view%seen(1), view%seen(3))
+      return
+    end if
+    call narrow(view, patch, extent, arc, part, pair, modelled)
     if (part%empty) return
 
     ! Between opposite positions the ranges are now known, and smaller cells would not settle the plane.
     settled = is_spent(patch, part%need, view%seen(1), view%seen(3)) &
       .or. max(extent, highest(arc%half_cosine(:samples))) < nearly_opposite/2
-    if (modelled .and. .not. wide) then
+    if (modelled) then
       ! Terms that the samples cannot show steepen a broad cell's edge, where two solutions might then hide.
-      if (looseness(pair) < 0.35_dp*(1 - extent/widest)) then
+      if (looseness(pair) < single_root*(1 - extent/widest)) then
         call add_start(starts, patch, crossing(pair, origin), [patch%width, patch%height + abs(patch%rise)])
         return
       end if
@@ -105,10 +109,10 @@ contains
 
   !> Samples the cell and applies every condition that its samples can bear, the cheapest first.
   !> If the misses at the middle line are among them, they are `modelled` in `pair`.
-  pure subroutine narrow(view, patch, wide, arc, part, pair, modelled)
+  pure subroutine narrow(view, patch, extent, arc, part, pair, modelled)
     type(scene), intent(in) :: view
     type(cell), intent(in) :: patch
-    logical, intent(in) :: wide
+    real(dp), intent(in) :: extent
     type(arc_block), intent(out) :: arc
     type(region), intent(inout) :: part
     type(equation_pair), intent(out) :: pair
@@ -123,34 +127,38 @@ contains
     modelled = .true.
     if (patch%chart == long_way) call check_chords(view, arc, part, modelled, growth)
     if (.not. modelled) return
-    call apply_bounds(view, arc%departure%momentum_squared(:samples), arc%departure%inverse_a(:samples), part)
-    if (part%empty) return
+    ! The short way takes too few cells for the bounds to save any.
+    if (patch%chart == long_way .and. lowest(arc%half_cosine(:samples)) > opposed) then
+      call apply_bounds(view, arc%departure%momentum_squared(:samples), arc%departure%inverse_a(:samples), &
+        part)
+      if (part%empty) return
+    end if
     call check_planes(arc, part, modelled, growth)
     if (modelled .and. patch%chart == long_way) then
       call require_gentle_turn(view, arc, part)
-      call require_meeting(view, arc, wide, growth*noise, part)
+      call require_meeting(view, arc, growth*noise, part)
       if (part%empty) return
     end if
 
     call fly_to_middle(view, samples, arc)
     noise = growth*(noise + rounding*highest(arc%anomaly%radius(:samples)))
     if (modelled) then
-      call require_hit(view, patch, wide, arc, noise, part, pair)
+      call require_hit(view, patch, extent, arc, noise, part, pair)
     else
       call require_meeting_when_turned(view, arc, noise, part)
     end if
   end subroutine narrow
 
   !> The orbit must be on the middle line at the middle time, and within its range.
-  pure subroutine require_hit(view, patch, wide, arc, noise, part, pair)
+  pure subroutine require_hit(view, patch, extent, arc, noise, part, pair)
     type(scene), intent(in) :: view
     type(cell), intent(in) :: patch
-    logical, intent(in) :: wide
+    real(dp), intent(in) :: extent
     type(arc_block), intent(in) :: arc
     real(dp), intent(in) :: noise
     type(region), intent(inout) :: part
     type(equation_pair), intent(out) :: pair
-    real(dp) :: misses(samples, 2), range(samples), towards(2), caution
+    real(dp) :: misses(samples, 2), range(samples), errors(samples, 2), towards(2), caution
 
     call measure_misses(view, arc, misses, range)
     caution = smooth_function
@@ -159,15 +167,18 @@ contains
         caution = creased
       end if
     end if
-    if (patch%chart == long_way .or. .not. wide) then
-      towards = misses(6, :) + misses(11, :)
-      part%empty = misses_zero(towards(1)*misses(:, 1) + towards(2)*misses(:, 2), caution, &
-        noise*sum(abs(towards)))
+    if (lowest(arc%half_cosine(:samples)) < opposed) then
+      call unseen_errors(view, arc, max(extent, passage_extent(arc)), errors)
+    else
+      call unseen_errors(view, arc, merge(0.0_dp, extent, patch%chart == long_way), errors)
     end if
+    towards = misses(6, :) + misses(11, :)
+    part%empty = misses_zero(towards(1)*misses(:, 1) + towards(2)*misses(:, 2), caution, &
+      noise*sum(abs(towards)) + highest(abs(towards(1)*errors(:, 1) + towards(2)*errors(:, 2))))
     call require_positive(part, range - view%lowest_range, caution, noise)
     if (part%empty) return
     call linearise(misses, caution, noise, pair)
-    if (wide .and. patch%chart /= long_way) call allow_for_fading_gravity(view, arc, pair)
+    call widen(pair, errors)
     call require_values(part, pair, origin)
   end subroutine require_hit
 

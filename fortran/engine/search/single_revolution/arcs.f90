@@ -142,17 +142,24 @@ contains
     type(scene), intent(in) :: view
     integer, intent(in) :: n
     type(arc_block), intent(inout) :: arc
-    type(vector) :: velocity
-    real(dp) :: range, late
+    type(vector) :: velocity, gravity
+    real(dp) :: range, late, rate, radius
     integer :: i
 
     do i = 1, n  ! vectorised
       velocity = middle_velocity(arc, i)
       range = dot(at(arc%middle, i) - view%seen(2)%site, view%seen(2)%line)
       late = -view%seen(1)%time - view%bounds%slowness*(range - arc%first_range(i)) - arc%to_middle(i)
-      late = late/max(1 + view%bounds%slowness*dot(velocity, view%seen(2)%line), 0.25_dp)
+      rate = 1/max(1 + view%bounds%slowness*dot(velocity, view%seen(2)%line), 0.25_dp)
+      late = late*rate
       late = max(-arc%to_middle(i), min(arc%to_last(i) - arc%to_middle(i), late))
-      call put(arc%middle, i, at(arc%middle, i) + late*velocity)
+      ! Taylor's series to the third order. It is damped where the time is too long for it, near the centre.
+      radius = arc%anomaly%radius(i)
+      gravity = (-late**2/(2*radius**3 + late**2)) &
+        *((1 - late*arc%anomaly%radial(i)/(radius**2 + abs(late*arc%anomaly%radial(i))))*at(arc%middle, i) &
+        + (late/3)*velocity)
+      late = late - rate*view%bounds%slowness*dot(gravity, view%seen(2)%line)
+      call put(arc%middle, i, at(arc%middle, i) + late*velocity + gravity)
     end do
   end subroutine allow_for_light
 

@@ -74,11 +74,11 @@ contains
     type(cell), intent(in) :: patch
     type(sighting), intent(in) :: x_seen, y_seen
     logical :: tiny_sides(2)
-    real(dp) :: least
+    real(dp) :: least(2)
 
-    least = finest*rough_radius(y_seen, patch%y)
-    tiny_sides = [patch%width < finest*rough_radius(x_seen, patch%x) .and. abs(patch%rise) < least, &
-      patch%height < least]
+    least = max(finest*[rough_radius(x_seen, patch%x), rough_radius(y_seen, patch%y)], &
+      16*epsilon(least)*abs([patch%x, patch%y]))
+    tiny_sides = [patch%width < least(1) .and. abs(patch%rise) < least(2), patch%height < least(2)]
   end function tiny_sides
 
   !> Whether each side that it would help to split is already tiny.

@@ -5,7 +5,7 @@
 !> for its straightness would hide the very terms that measure the model's error.
 module equation_pairs
   use constants, only: dp
-  use cell_models, only: bends_of, constant, fit, value_at, with_a, with_b
+  use cell_models, only: bends_of, constant, fit, highest, value_at, with_a, with_b
   use cell_regions, only: region, ask_for_split, cut_to_strip
   use cells, only: samples
   implicit none (type, external)
@@ -22,6 +22,10 @@ module equation_pairs
     !> The first does not change with b, nor the second with a. The others change most with b and with a.
     type(strip) :: strips(4)
   end type equation_pair
+
+  !> T2 and T3 have slopes of up to 4 and 9, and count 1.3 and 3 times in a margin. So below a `looseness` of
+  !> 0.325 no slope changes sign, and a cell has one solution at most. This leaves a double root no room.
+  real(dp), parameter, public :: single_root = 0.3_dp
 
   !> A flat cell may hide two solutions, so it gives a start this far to each side of its middle.
   real(dp), parameter, public :: flank = 0.7_dp
@@ -54,15 +58,15 @@ contains
     end do
   end subroutine linearise
 
-  !> Allows for a further error, which may be less in the direction of the first strip.
-  pure subroutine widen(pair, error, first_error)
+  !> Allows for a further error, of which each function has a sample.
+  pure subroutine widen(pair, errors)
     type(equation_pair), intent(inout) :: pair
-    real(dp), intent(in) :: error, first_error
+    real(dp), intent(in) :: errors(samples, 2)
     integer :: k
 
     do k = 1, 4
       associate (band => pair%strips(k))
-        band%margin = band%margin + merge(first_error, error, k == 1)*sqrt(sum(band%weights**2))
+        band%margin = band%margin + highest(abs(band%weights(1)*errors(:, 1) + band%weights(2)*errors(:, 2)))
       end associate
     end do
   end subroutine widen
@@ -84,8 +88,7 @@ contains
     call ask_for_split(part, pair%strips(2)%bends)
   end subroutine require_values
 
-  !> How loosely the linear parts place a solution, in half-sides of the cell. Below about a third, the
-  !> slopes cannot change enough for there to be two.
+  !> How loosely the linear parts place a solution, in half-sides of the cell.
   pure real(dp) function looseness(pair)
     type(equation_pair), intent(in) :: pair
     looseness = (pair%strips(1)%margin + pair%strips(2)%margin)/abs(pair%strips(1)%by_a)

@@ -1,0 +1,165 @@
+!> Where an arc of less than half a revolution can meet the middle line, by bounds that need no orbit.
+!>
+!> The middle position is that of uniform motion from r1 to r3, plus a displacement by gravity:
+!>
+!>     r2 = (t23 r1 + t12 r3) / t13 + d,        d = integral of G(t) u / r**2 dt
+!>
+!> Here u is the direction of r, and G is Green's function, which rises from 0 to t12 t23 / t13 and falls
+!> again. The first term is linear in the two ranges, so a bound on d confines them to strips.
+module short_way_bounds
+  use constants, only: dp, pi
+  use cell_regions, only: region, cut_to_strip, narrowed, own_part
+  use cells, only: cell, y_span
+  use elementary, only: logarithm
+  use scenes, only: scene, point, light_time_share, top_speed
+  use stretches, only: stretch, least_cosine, stretch_of
+  use vectors, only: vector, operator(+), operator(-), operator(*), cross, dot, norm, unit_vector
+  implicit none (type, external)
+  private
+  public :: narrow_short_way
+
+contains
+
+  !> Each narrowing tightens the bound on d, so it is repeated while that pays.
+  pure subroutine narrow_short_way(view, patch, possible)
+    type(scene), intent(in) :: view
+    type(cell), intent(inout) :: patch
+    logical, intent(out) :: possible
+    type(stretch) :: first, last
+    type(region) :: part
+    type(vector) :: across(2), miss, by_a, by_b
+    real(dp) :: displacement, cosine, along(2), share, area, noise
+    integer :: rounds, k
+
+    share = view%seen(3)%time/view%span
+    ! Along the first of these, the last range has no effect.
+    across(1) = cross(view%seen(2)%line, view%seen(3)%line - view%seen(2)%line)
+    across(1) = merge(unit_vector(across(1)), view%seen(2)%across(1), norm(across(1)) > 1e-12_dp)
+    across(2) = cross(view%seen(2)%line, across(1))
+    do rounds = 1, 4
+      first = stretch_of(view%seen(1), patch%x + [-1, 1]*patch%width)
+      last = stretch_of(view%seen(3), y_span(patch))
+      possible = min(first%most_radius, last%most_radius) >= view%bounds%least_pericentre
+      if (.not. possible) return
+      cosine = least_cosine(first, last)
+      displacement = most_displacement(view, first, last, cosine)
+      noise = 16*epsilon(noise)*(max(first%most_radius, last%most_radius) + 1)
+      miss = share*point(view%seen(1), patch%x) + (1 - share)*point(view%seen(3), patch%y) - view%seen(2)%site
+      by_a = (share*patch%width)*view%seen(1)%line + ((1 - share)*patch%rise)*view%seen(3)%line
+      by_b = ((1 - share)*patch%height)*view%seen(3)%line
+      part = own_part(patch)
+      do k = 1, 2
+        along = displacement*span_of_directions(first, last, cosine, across(k))
+        if (view%bounds%slowness > 0) along = along + [-1, 1]*light_shift(view, first, last, displacement, &
+          across(k))
+        call cut_to_strip(part, dot(across(k), miss) + sum(along)/2, dot(across(k), by_a), &
+          dot(across(k), by_b), (along(2) - along(1))/2 + noise)
+      end do
+      if (view%bounds%slowness > 0) call keep_slower_than_light(view, patch, across, part)
+      possible = .not. part%empty
+      if (.not. possible) return
+      area = patch%width*patch%height
+      patch = narrowed(patch, part)
+      if (4*patch%width*patch%height > area) return
+    end do
+  end subroutine narrow_short_way
+
+  !> At a third of light's speed, neither the chord nor the change of range is longer than this.
+  pure subroutine keep_slower_than_light(view, patch, across, part)
+    type(scene), intent(in) :: view
+    type(cell), intent(in) :: patch
+    type(vector), intent(in) :: across(2)
+    type(region), intent(inout) :: part
+    real(dp) :: longest
+    integer :: k
+
+    longest = light_time_share*view%span/view%bounds%slowness
+    call cut_to_strip(part, patch%y - patch%x, patch%rise - patch%width, patch%height, longest)
+    do k = 1, 2
+      associate (first => dot(across(k), view%seen(1)%line), last => dot(across(k), view%seen(3)%line))
+        call cut_to_strip(part, dot(across(k), point(view%seen(3), patch%y) - point(view%seen(1), patch%x)), &
+          last*patch%rise - first*patch%width, last*patch%height, longest)
+      end associate
+    end do
+  end subroutine keep_slower_than_light
+
+  !> A bound on the integral of G / r**2 dt, which is the least of three.
+  !>
+  !> Gravity bends the arc's height along any direction downward, so while that height is positive it stays
+  !> above its even course from end to end, and so does the radius. That bounds the pull at each time.
+  !> Also the integral of dt / r**2 is angle / h. The sector exceeds its triangle, so h t13 > r1 r3
+  !> sin(angle), and on any conic h**2 > sin(angle / 2)**2 r1 r3 / (r1 + r3).
+  pure real(dp) function most_displacement(view, first, last, cosine) result(bound)
+    type(scene), intent(in) :: view
+    type(stretch), intent(in) :: first, last
+    real(dp), intent(in) :: cosine
+    type(vector) :: upward
+    real(dp) :: heights(2), share, gain
+
+    ! The second direction suits a last stretch that has no near end.
+    upward = last%least_radius*first%nearest + first%least_radius*last%nearest
+    heights = least_heights(first, last, upward)
+    if (.not. heights(2) > 0) then
+      heights = least_heights(first, last, upward - dot(upward, view%seen(3)%line)*view%seen(3)%line)
+    end if
+
+    bound = pi*sqrt(1/first%least_radius + 1/last%least_radius)/view%span
+    share = -view%seen(1)%time/view%span
+    if (all(heights > 0)) then
+      gain = heights(2)/heights(1) - 1
+      if (abs(gain) < 0.01_dp) then
+        bound = min(bound, 1/(2*minval(heights)**2))
+      else
+        bound = min(bound, (logarithm(1 + share*gain) - share*logarithm(heights(2)/heights(1)) + 1e-14_dp) &
+          /(share*(1 - share)*(heights(2) - heights(1))**2))
+      end if
+    end if
+    if (cosine > 0) bound = min(bound, (pi/2 - (pi/2 - 1)*cosine)/(first%least_radius*last%least_radius))
+    bound = -view%seen(1)%time*view%seen(3)%time*bound
+    if (view%bounds%slowness > 0) bound = bound*(1 + light_time_share)**2
+  end function most_displacement
+
+  pure function least_heights(first, last, upward) result(heights)
+    type(stretch), intent(in) :: first, last
+    type(vector), intent(in) :: upward
+    real(dp) :: heights(2)
+    heights = [minval(dot(upward, first%ends)), minval(dot(upward, last%ends))]/norm(upward)
+  end function least_heights
+
+  !> Bounds on u . axis along the arc, widened to hold zero. Each u is a blend of the directions of the arc's
+  !> ends, with positive weights that sum to no more than sec(angle / 2).
+  pure function span_of_directions(first, last, cosine, axis) result(span)
+    type(stretch), intent(in) :: first, last
+    real(dp), intent(in) :: cosine
+    type(vector), intent(in) :: axis
+    real(dp) :: span(2), parts(4)
+
+    span = [-1, 1]
+    if (cosine < -0.99_dp) return
+    parts = [first%bulge*dot(axis, first%directions), last%bulge*dot(axis, last%directions)]*sqrt(2/(1 &
+      + cosine))
+    span = [max(min(minval(parts), 0.0_dp), -1.0_dp), min(max(maxval(parts), 0.0_dp), 1.0_dp)]
+  end function span_of_directions
+
+  !> Light time moves the middle position along the chord, by the mean speed over that of light, times the
+  !> amount by which the middle range departs from an even course. This bounds that move along an axis.
+  pure real(dp) function light_shift(view, first, last, displacement, axis) result(shift)
+    type(scene), intent(in) :: view
+    type(stretch), intent(in) :: first, last
+    real(dp), intent(in) :: displacement
+    type(vector), intent(in) :: axis
+    real(dp) :: share, ones(2), others(2), departure, chord
+
+    share = view%seen(3)%time/view%span
+    associate (seen => view%seen(2))
+      ones = share*(dot(seen%line, first%ends - seen%site) - first%ranges)
+      others = (1 - share)*(dot(seen%line, last%ends - seen%site) - last%ranges)
+    end associate
+    departure = (max(maxval(ones) + maxval(others), -minval(ones) - minval(others)) + displacement)/(1 &
+      - top_speed)
+    ones = dot(axis, first%ends)
+    others = dot(axis, last%ends)
+    chord = max(maxval(others) - minval(ones), maxval(ones) - minval(others))
+    shift = departure*min(chord*view%bounds%slowness/((1 - light_time_share)*view%span), top_speed)
+  end function light_shift
+end module short_way_bounds
