@@ -8,6 +8,7 @@ import pytest
 
 from gooding import Problem
 from gooding._reproduction.catalogue import select
+from gooding._reproduction.table import Status
 from gooding.methods import double_r, gauss, gibbs
 
 
@@ -15,16 +16,51 @@ from gooding.methods import double_r, gauss, gibbs
     ("name", "values"),
     [
         ("bell-actual", 36),
-        ("bell-computed", 54),
+        ("bell-computed", 118),
         ("wie-ahn-roots", 62),
-        ("wie-ahn-danby", 7),
+        ("wie-ahn-estimates", 5),
+        ("wie-ahn-danby", 8),
         ("herrick-octic", 7),
     ],
 )
 def test_tables(name, values):
     cells = list(select([name])[name]("fortran").cells())
     assert len(cells) == values
-    assert [cell for cell in cells if cell.unexplained] == []
+    assert [cell for cell in cells if cell.status is Status.WRONG] == []
+
+
+def last_digit(cell):
+    return 10.0 ** -len(cell.printed.partition(".")[2])
+
+
+def test_what_is_computed_for_bells_cases_is_his_method_in_high_precision(shared):
+    cases = json.loads(shared("reference/bell1964.json").read_text())["cases"]
+    actual, computed = (recompute("fortran") for recompute in select(["bell"]).values())
+    keys = (
+        "rho1",
+        "rho2",
+        "rho3",
+        "a",
+        "e",
+        "inclination_deg",
+        "theta_p_deg",
+        *(f"theta{n}_deg" for n in "123"),
+    )
+    for case, ranges, (_, order, *cells) in zip(cases, actual.rows, computed.rows, strict=True):
+        exact = case["with_57.2958_deg_per_radian"]["ranges"]
+        for cell, value in zip(ranges[1:], exact, strict=True):
+            assert float(cell.computed) == pytest.approx(float(value), rel=0, abs=last_digit(cell))
+        # The reference has the exact radian, so it is the errors of the method that can be compared.
+        method = case["bell_method"][{"2": "equation_26", "3": "equation_24"}[order]]
+        for key, cell in zip(keys, cells, strict=True):
+            if cell:
+                assert cell.printed == case["printed_computed"][key]
+                if key.startswith("rho"):
+                    value = float(exact[int(key[3]) - 1]) + method["range_error"][int(key[3]) - 1]
+                else:
+                    value = float(method["values"][key])
+                own_error = abs(float(method["values"][key]) - float(case["printed_actual"].get(key, 0)))
+                assert abs(float(cell.computed) - value) <= last_digit(cell) + 1e-3 * own_error
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 ! VALAMB: VLAMB with alpha = GM/a after each solution's velocities (1993 report, Appendix B).
 !
 ! Its arithmetic is VLAMB's, but for REFINE. VLAMB keeps x to itself, so cannot be called here.
-! NSTEPS counts the steps of Halley's process, XLAMB's three among them. If it is 0, they go on until x settles.
+! NSTEPS counts the Halley steps, XLAMB's three among them. If it is 0, they go on until x settles.
 subroutine valamb(gm, r1, r2, th, tdelt, n, vr11, vt11, vr12, vt12, al1, vr21, vt21, vr22, vt22, al2)
   implicit none
   double precision, intent(in) :: gm, r1, r2, th, tdelt

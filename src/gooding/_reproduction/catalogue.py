@@ -12,14 +12,15 @@ Recompute = Callable[[str], Table]
 
 
 def every_table() -> dict[str, Recompute]:
-    """The function that recomputes each table. Gooding's come first."""
+    """The function that recomputes each table: the numbered ones, the rest of Gooding's, then the others."""
     modules = [module.name for module in pkgutil.iter_modules(reports.__path__) if module.name[0] != "_"]
     tables: dict[str, Recompute] = {}
     for name in sorted(
         modules, key=lambda name: (not name.startswith("gooding1993"), "gooding" not in name, name)
     ):
         tables |= importlib.import_module(f"{reports.__name__}.{name}").TABLES
-    return tables
+    numbered = sorted((name for name in tables if name.startswith("table")), key=lambda name: int(name[5:]))
+    return {name: tables[name] for name in [*numbered, *tables]}
 
 
 def select(names: Sequence[str]) -> dict[str, Recompute]:

@@ -27,24 +27,29 @@ def _herrick_with(site: list[float], sight_line: list[float]) -> Problem:
     return Problem(HERRICK.times, sites, lines, HERRICK.mu)
 
 
-# Section 4.2 describes the next four without printing them. The constructions were made in 60 digits.
+# Section 4.2 describes the next six without printing them. The constructions were made in 60 digits.
 # This site, cut to eight decimals, is the one that gives Table 3.
 _COPLANAR_SITE = [0.40831855, 0.76433985, 0.33158446]
 LINEAR_DEPENDENCE = _herrick_with(_COPLANAR_SITE, [0.91883295, 0.07041585, 0.38582115])
 NEAR_DEPENDENCE = _herrick_with(_COPLANAR_SITE, [0.9188329, 0.0704158, 0.3858211])
+# These sites are fitted to Table 4. They are within 1.2e-7 of the construction.
 RANK_ONE = Problem(
     times=HERRICK.times,
     sites=[
-        [2.86629794469057369, 0.788342772561529166, 0],
-        [2.79564695956800638, 0.947295588376958052, 0],
-        [2.70313263624136899, 1.12731430006277778, 0],
+        [2.8662980584252807562, 0.78834282993451197831, 0],
+        [2.7956470750420690411, 0.94729562856125108210, 0],
+        [2.7031327546099736215, 1.1273143206683022336, 0],
     ],
     sight_lines=[[0, 0, 1]] * 3,
     mu=1,
 )
+_MIDDLE_POSITION = [2.79564695956800638, 0.947295588376958052, 1.33403195393964845]
+THROUGH_CENTRE = _herrick_with([0, 0, 0], _MIDDLE_POSITION)
+ZERO_RANGE = _herrick_with(_MIDDLE_POSITION, [0, 0, 1])  # The report's direction is "arbitrary".
+# This sight line is fitted to Table 5. It is turned by 2e-11 radian from the construction.
 NEIGHBOURS = _herrick_with(
-    [0.421143607248280250, 0.759459538762531335, 0.386798872323976843],
-    [0.926325658416351876, 0.0732773664705198016, 0.369528350905119762],
+    [0.4211436072636192, 0.7594595387936874, 0.3867988722793476],
+    [0.9263256584103671, 0.0732773664583637, 0.3695283509225327],
 )
 
 EXTREME = Problem(  # Table 6, whose times are these to nine decimals.
@@ -53,8 +58,9 @@ EXTREME = Problem(  # Table 6, whose times are these to nine decimals.
     sight_lines=[[0, 1, 0], [0, 0, 1], [0, -1, 0]],
     mu=1,
 )
-LESS_SEVERE = Problem(  # Section 4.3. It gives z = 0.1 for sites 1 and 3, but its results need 0.
-    times=[0, math.atan2(4, 3), 2 * math.atan2(4, 3)],
+# Section 4.3 gives z = 0.1 for sites 1 and 3, but its results need 0, and arctan(4/3) in nine decimals.
+LESS_SEVERE = Problem(
+    times=[0, 0.927295218, 1.854590436],
     sites=[[0.6, -0.8, 0.0], [1.0, 0.0, 0.0], [0.6, 0.8, 0.0]],
     sight_lines=[[0.0, 1.0, 0.5], [0.0, 0.0, 1.0], [0.0, -1.0, 0.5]],
     mu=1,

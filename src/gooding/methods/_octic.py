@@ -91,6 +91,11 @@ class Octic:
         return self._unit * math.sqrt(abs(self.coefficients[0]))
 
     @property
+    def long_arc_estimate(self) -> float:
+        """The distance if c outweighs a and b, as on a long arc of a circular orbit: x = |c|^(1/8) (65)."""
+        return self._unit * math.pow(abs(self.coefficients[2]), 1 / 8)
+
+    @property
     def chosen(self) -> OcticRoot | None:
         """Wie and Ahn's rule: of the roots that are not spurious, the nearest to `estimate`.
 

@@ -10,7 +10,8 @@ from typing import Any
 import click
 
 from gooding import methods
-from gooding._cli import solution_lists
+from gooding._cli import classic_method, solution_lists
+from gooding._cli.classic_method import CLASSIC
 from gooding._cli.output import print_json, warn
 from gooding._cli.solution_lists import SEARCH
 from gooding._engine.search import solve
@@ -85,10 +86,11 @@ _NOT_NEGATIVE, _POSITIVE = _Bound(min=0), _Bound(min=0, min_open=True)
 )
 @click.option(
     "--method",
-    type=_MethodName([SEARCH, *_OLDER, "all"]),
+    type=_MethodName([SEARCH, CLASSIC, *_OLDER, "all"]),
     default=SEARCH,
     metavar="NAME",
-    help=f"Instead of the search, one of {', '.join(_OLDER)}; or all, to compare them.",
+    help=f"Instead of the search, {CLASSIC} (the 1993 procedure) or one of {', '.join(_OLDER)}; "
+    "or all, to compare those.",
 )
 @click.option(
     "--guess", callback=_ranges, metavar="RANGES", help="For an older method: RHO, or RHO1,[RHO2,]RHO3."
@@ -98,8 +100,9 @@ _NOT_NEGATIVE, _POSITIVE = _Bound(min=0), _Bound(min=0, min_open=True)
     type=click.IntRange(min=0),
     multiple=True,
     metavar="K",
-    help="For double-r: a count of half revolutions to try. May be repeated.",
+    help="For double-r and classic: a count of half revolutions to try. May be repeated.",
 )
+@classic_method.with_options
 @click.option("--json", "as_json", is_flag=True, help="Print JSON, with every digit.")
 @click.option("--plot", metavar="FILE", help="Draw the solutions to a .png, .pdf or .svg file.")
 def command(
@@ -125,12 +128,18 @@ def command(
     arcsecond can move a, e and the position. The exit status is 1 if there is no solution.
     """
     options = {name: value for name, value in flags.items() if value is not None}
+    classic_options = classic_method.take_options(options, method)
     _check_combination(method, options, guess, half_revolutions)
     if plot is not None:
         from gooding._plots.figure import picture_format
 
         picture_format(plot)
     problem = read_problem(file, warn)
+    if method == CLASSIC:
+        bounds = options.get("max_revolutions"), partial(_within_bounds, options=options)
+        listed = classic_method.run(problem, classic_options, guess, half_revolutions, *bounds)
+        classic_method.show(problem, listed, as_json, plot, label(file))
+        raise SystemExit(0 if listed else 1)
     found = {
         name: solve(problem, **options)
         if name == SEARCH
@@ -154,9 +163,9 @@ def _check_combination(
 ) -> None:
     if method == SEARCH and guess is not None:
         raise click.UsageError("--guess is for an older --method: the search needs none")
-    if half_revolutions and method not in ("double-r", "all"):
+    if half_revolutions and method not in ("double-r", CLASSIC, "all"):
         raise click.UsageError(
-            "--half-revolutions is for --method double-r; the search has --max-revolutions"
+            "--half-revolutions is for --method double-r or classic; the search has --max-revolutions"
         )
     if method != SEARCH and "light_speed" in options:
         raise click.UsageError(

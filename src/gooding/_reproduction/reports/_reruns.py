@@ -6,19 +6,20 @@ So do we: rounding explains a difference only if such a run gives the printed va
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import replace
 
 from gooding._model.problem import Problem
-from gooding._reproduction.table import Cause, Cell, number
+from gooding._reproduction.table import Cell, Listed, explained, number
 from gooding.classic import ClassicSolution, search
 
 RERUNS = 100
 
-_LAST_DIGIT = Cause(
-    "Double precision does not settle this digit: a run from other starters gives the printed one."
+WANDERS = (
+    "The run wanders, and rounding decides its end: starters that differ in their last bits give what is "
+    "printed."
 )
+_LAST_DIGIT = "Double precision does not settle this digit: a run from other starters gives the printed one."
 
-_QUANTITIES: dict[str, Callable[[ClassicSolution], float]] = {
+QUANTITIES: dict[str, Callable[[ClassicSolution], float]] = {
     "rho1": lambda solution: solution.ranges[0],
     "rho2": lambda solution: solution.ranges[1],
     "rho3": lambda solution: solution.ranges[2],
@@ -28,11 +29,9 @@ _QUANTITIES: dict[str, Callable[[ClassicSolution], float]] = {
 }
 
 
-def by_chance(cell: Cell, others: Iterable[Cell], cause: Cause) -> Cell:
-    """Give an unexplained cell this cause if one of the `others` is as printed. They are computed lazily."""
-    if cell.unexplained and any(not other.differs for other in others):
-        return replace(cell, cause=cause)
-    return cell
+def nudged(starter: float) -> Iterator[float]:
+    """Starters that differ from this one in their last bits."""
+    return (starter * (1 + 1e-15 * count) for count in range(1, RERUNS + 1))
 
 
 def nearest(solutions: Iterable[ClassicSolution], ro1: float, ro3: float) -> ClassicSolution | None:
@@ -46,15 +45,15 @@ def compare(
     problem: Problem,
     backend: str,
     *,
-    causes: Mapping[str, Cause] | None = None,
+    listed: Mapping[str, Listed] | None = None,
     interchange: bool = False,
     truncated: bool = False,
 ) -> list[Cell | str]:
     """A cell for each printed quantity, or a blank where the text is empty."""
 
     def cell(name: str, found: ClassicSolution | None) -> Cell:
-        value = _QUANTITIES[name](found) if found else math.nan
-        return number(printed[name], value, (causes or {}).get(name), truncated=truncated)
+        value = QUANTITIES[name](found) if found else math.nan
+        return number(printed[name], value, (listed or {}).get(name), truncated=truncated)
 
     def reruns() -> Iterator[ClassicSolution]:
         if solution is None:
@@ -72,7 +71,7 @@ def compare(
             )
 
     return [
-        by_chance(cell(name, solution), (cell(name, other) for other in reruns()), _LAST_DIGIT)
+        explained(cell(name, solution), _LAST_DIGIT, (cell(name, other) for other in reruns()))
         if text
         else ""
         for name, text in printed.items()

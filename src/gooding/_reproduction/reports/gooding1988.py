@@ -1,17 +1,18 @@
 """The figures for accuracy in sections 6 and 8 of the 1988 report, which has no tables."""
 
+import cmath
 import math
+import statistics
 from collections.abc import Callable
 
 import numpy as np
 
-from gooding._reproduction.table import Cause, Cell, Table, number, word
+from gooding._reproduction.table import Cell, Listed, Row, Table, bound, number
 from gooding.classic._comparison.cases import triangle
 from gooding.classic._search import BACKENDS
 from gooding.classic._twin import xlamb as twin
 
 _EPSILON = "Epsilon is the smaller of the relative errors in x and in T (section 6)."
-_FOURTEEN_DIGITS = Cause("The report's computer held 14 digits, and its rounding shows at this level.", 1)
 
 
 def after_steps(backend: str, m: int, q: float, qsqfm1: float, t: float, steps: int, true_x: float) -> float:
@@ -46,16 +47,12 @@ def halley_steps(backend: str) -> Table:
     def worst(m: int, steps: int, xs: list[float] = xs) -> float:
         return max(_error(backend, m, theta, x, steps) for theta in angles for x in xs)
 
-    for m, bound, largest in (
-        (0, "1E-13", worst(0, 3, [*xs, 1.1, 2.28, 10, 1e25])),
-        (1, "1.1E-13", worst(1, 3)),
-    ):
-        printed = f"<={bound}"
-        rows.append(
-            [str(m), "3", "any", word(printed, printed if largest <= float(bound) else f"{largest:.1E}")]
-        )
-    grid = Cause("The report says 'about', and does not give the grid of cases that it tried.", 1)
-    causes = {"8E-11": grid, "1.7E-13": _FOURTEEN_DIGITS}
+    single = [*xs, 1.1, 2.28, 10, 1e25]
+    rows.append(["0", "1", "any", bound("<=4.3E-3", worst(0, 1, single))])
+    rows.append(["0", "3", "any", bound("<=1E-13", worst(0, 3, single))])
+    rows.append(["1", "3", "any", bound("<=1.1E-13", worst(1, 3))])
+    grid = "The report says 'about', and does not give the cases that it tried."
+    listed = {"8E-11": Listed(grid, "9E-11"), "1.7E-13": Listed(grid, "1.6E-13")}
     for m, steps, printed in (
         (5, 3, "3E-12"),
         (10, 3, "8E-11"),
@@ -64,14 +61,7 @@ def halley_steps(backend: str) -> Table:
         (100, 4, "1.7E-13"),
         (200, 4, "2.4E-10"),
     ):
-        rows.append(
-            [
-                str(m),
-                str(steps),
-                "any",
-                number(printed, worst(m, steps), causes.get(printed)),
-            ]
-        )
+        rows.append([str(m), str(steps), "any", number(printed, worst(m, steps), listed.get(printed))])
     note = (
         "Where the report names the worst case, that case is computed; elsewhere, the worst on a grid. "
         "XLAMB always takes three steps, so other numbers of steps come from the Python twin."
@@ -123,4 +113,73 @@ def hard_case(backend: str) -> Table:
     )
 
 
-TABLES = {"lambert-steps": halley_steps, "lambert-hard-case": hard_case}
+def least_time(backend: str) -> Table:
+    def iterations(theta: float, halley: bool, m: int = 1) -> float:
+        q, qsqfm1 = triangle(theta)
+        xm = twin.xm_starter(m, math.atan2(qsqfm1, 2 * q) / math.pi)
+        for count in range(1, 50):
+            _, dt, d2t, d3t = BACKENDS[backend].tlamb(m, q, qsqfm1, xm, 3)
+            xmold, xm = xm, xm - dt * d2t / (d2t * d2t - halley * dt * d3t / 2)
+            if not abs(xm) < 1:
+                break
+            if abs(xmold / xm - 1) <= twin.TOL:
+                return count
+        return math.nan
+
+    angles = np.radians(range(1, 360)).tolist()
+    usual = [statistics.mode(iterations(theta, halley) for theta in angles) for halley in (True, False)]
+    small = [*angles, *(math.pi * 10.0**-power for power in range(3, 15))]
+    worst = [np.max([iterations(theta, halley) for theta in small]) for halley in (True, False)]
+    three = Listed("Newton-Raphson too takes three for most angles. The cause is not known.", "3")
+    rows: list[Row] = [
+        ["most angles", number("3", usual[0]), number("4", usual[1], three)],
+        ["the worst", number("9", worst[0]), number("16", worst[1])],
+    ]
+    note = (
+        "There is one revolution. The report does not give its angles: these are every degree, and powers of "
+        "ten down to 1e-14 pi, since its computer held 14 digits."
+    )
+    title = "1988, section 6: iterations to the least time"
+    return Table(title, ["", "Halley", "Newton-Raphson"], rows, [note])
+
+
+def _arrival_error(backend: str, r2: float, theta: float, x: float) -> float:
+    """Section 8's measure of how far VLAMB's first velocity leads from the second point. r1 and mu are 1."""
+    routines = BACKENDS[backend]
+    chord = math.hypot(1 - r2, 2 * math.sqrt(r2) * math.sin(theta / 2))
+    s = (1 + r2 + chord) / 2
+    t, dt, _, _ = routines.tlamb(0, math.sqrt(r2) * math.cos(theta / 2) / s, chord / s, x, 1)
+    time, slope = (value * math.sqrt(s**3 / 8) for value in (t, dt))
+    transfer = routines.vlamb(1.0, 1.0, r2, theta, time)
+    *elements, tau = routines.pv3els(1.0, 1.0, 0.0, 0.0, transfer.vr11, transfer.vt11, 0.0)
+    arrival = complex(*routines.els3pv(1.0, *elements, tau + time)[:2]) * cmath.exp(-1j * theta)
+    # Equation (31) allows for a fast arrival, and the text after it for a distant one.
+    span = max(time, abs(x * slope))
+    delta_r = abs(abs(arrival) - r2) / max(r2, abs(transfer.vr12) * span)
+    delta_theta = abs(cmath.phase(arrival)) / max(theta, 1) * r2 / max(r2, transfer.vt12 * span)
+    return float(max(delta_r, delta_theta) / max(1, r2) ** 1.3)
+
+
+def velocities(backend: str) -> Table:
+    angles = [1e-5 * math.pi, *np.linspace(0, math.tau, 9)[1:-1].tolist(), 1.99999 * math.pi]
+    xs = (-0.999, -0.99, -0.9, -0.5, 0.1, 0.5, 0.9, 0.999, 1.01, 1.2, 2.28, 10)
+    listed = {
+        -6: Listed("The claim fails for a slow transfer through 180 degrees, in 50 digits too.", "8E-13", 30)
+    }
+    rows: list[Row] = []
+    for power in range(-6, 7, 2):
+        worst = np.max([_arrival_error(backend, 10.0**power, theta, x) for theta in angles for x in xs])
+        rows.append([f"1e{power}", bound("<=5E-13", worst, listed.get(power))])
+    note = (
+        "The time comes from a known x. VLAMB's first velocity is propagated by PV3ELS and ELS3PV, and the "
+        "miss is scaled as in the report, which does not give its grid. There is no whole revolution."
+    )
+    return Table("1988, section 8: the test of VLAMB", ["r2/r1", "worst miss"], rows, [note])
+
+
+TABLES = {
+    "lambert-steps": halley_steps,
+    "lambert-least-time": least_time,
+    "lambert-hard-case": hard_case,
+    "lambert-velocities": velocities,
+}

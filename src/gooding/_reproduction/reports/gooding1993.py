@@ -6,18 +6,19 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from gooding._model.problem import Problem
-from gooding._reproduction.reports._reruns import compare, nearest
-from gooding._reproduction.table import Cause, Cell, Table, number, word
-from gooding.classic import ClassicSolution, _examples, search
+from gooding._reproduction.reports._reruns import compare, nearest, nudged
+from gooding._reproduction.table import Cell, Listed, Table, explained, fitted, number, word
+from gooding.classic import ClassicSolution, Given, _examples, search
+from gooding.classic._search import BACKENDS
 
 _RANGES_AND_E = ("rho1", "rho2", "rho3", "e")
 _DEFAULT = "All rows come from the default starters, revised for each further solution."
 
 
-def _rounded_in_1993(units: int) -> Cause:
-    """For the cells, named one by one, that are not the rounding of a solution in 60 digits."""
-    return Cause(
-        "The printed digit is not that of the exact solution: it holds the 1993 machine's rounding.", units
+def _rounded_in_1993(exact: str, units: int) -> Listed:
+    """For a cell that is not the `exact` value, from 60 digits. Our own rounding may add so many `units`."""
+    return Listed(
+        "The printed digits are not those of the exact solution, and no rerun gives them.", exact, units
     )
 
 
@@ -30,15 +31,15 @@ def _row_for(
     solutions: Sequence[ClassicSolution],
     problem: Problem,
     backend: str,
-    causes: Mapping[str, Cause] | None = None,
+    listed: Mapping[str, Listed] | None = None,
 ) -> tuple[ClassicSolution | None, list[Cell | str]]:
     """The solution nearest to a printed row, and the row's cells."""
     solution = nearest(solutions, float(printed["rho1"]), float(printed["rho3"]))
-    return solution, compare(printed, solution, problem, backend, causes=causes)
+    return solution, compare(printed, solution, problem, backend, listed=listed)
 
 
-def _iterations(printed: str, solution: ClassicSolution | None, cause: Cause | None = None) -> Cell:
-    return word(printed, str(solution.iterations) if solution else "none", cause)
+def _iterations(printed: str, solution: ClassicSolution | None, listed: Listed | None = None) -> Cell:
+    return word(printed, str(solution.iterations) if solution else "none", listed)
 
 
 def table2(backend: str) -> Table:
@@ -47,16 +48,23 @@ def table2(backend: str) -> Table:
        -0.7972181001259  -0.9956194556367  -1.0812024691879  0.858   5  0.7E-15
        -0.0003632101136  -0.0001443130763   0.0001663085092  0.015  10  0.5E-15
     """
-    noise = Cause(
-        "Epsilon is the miss that rounding leaves, so only its size, below 1e-14, can agree.", 100, "0.0E-15"
-    )
-    found = search(_examples.HERRICK, backend=backend)
+    problem = _examples.HERRICK
+    noise = Listed("Epsilon is the miss that rounding leaves, and only its size agrees.", "0.0E-15", 100)
+    by_chance = "Epsilon is the miss that rounding leaves: starters that differ in their last bits give it."
+    found = search(problem, backend=backend)
+
+    def epsilons(printed: str, index: int) -> Iterator[Cell]:
+        for starter in nudged(found.attempts[0].starters[0]):
+            rerun = search(problem, 0, backend=backend, starters=(starter, starter), max_solutions=index + 1)
+            yield from (number(printed, one.attempt.crit) for one in rerun[index:])
+
     rows = []
     for index, row in enumerate(_rows(printed, (*_RANGES_AND_E, "N", "epsilon"))):
         count, epsilon = row.pop("N"), row.pop("epsilon")
         solution = found[index] if index < len(found) else None
         crit = number(epsilon, solution.attempt.crit if solution else math.nan, noise)
-        cells = compare(row, solution, _examples.HERRICK, backend)
+        crit = explained(crit, by_chance, epsilons(epsilon, index) if solution else ())
+        cells = compare(row, solution, problem, backend)
         rows.append([str(index + 1), _iterations(count, solution), *cells, crit])
     return Table("Herrick's example", ["solution", "N", *_RANGES_AND_E, "epsilon"], rows, [_DEFAULT])
 
@@ -69,12 +77,10 @@ def table3(backend: str) -> Table:
     problem = _examples.LINEAR_DEPENDENCE
     found = search(problem, 0, backend=backend)
     rows = [
-        [str(index), *_row_for(row, found, problem, backend)[1]]
+        fitted([str(index), *_row_for(row, found, problem, backend)[1]])
         for index, row in enumerate(_rows(printed, _RANGES_AND_E), start=1)
     ]
-    site = (
-        "Site 2 is not printed. It is the report's construction in eight decimals, chosen to fit this table."
-    )
+    site = "Site 2 is not printed. It is fitted: the report's construction, cut to eight decimals."
     return Table("Linearly dependent sight lines", ["solution", *_RANGES_AND_E], rows, [_DEFAULT, site])
 
 
@@ -85,22 +91,22 @@ def table4(backend: str) -> Table:
         3.790506796   2.223428041  -3.902205940  355
        -3.790506796  -2.223428041   3.902205940  355
     """
-    reason = (
-        "The sites were never printed, and the problem magnifies their errors. They are constructed here "
-        "exactly; sites within 1.2e-7 of these give every printed digit."
-    )
-    misprint = "A misprint for 0.2223428041: the point is misplaced. The last digits differ as in [1]."
+    misprint = "A misprint: ten times the computed value gives every printed digit."
     problem = _examples.RANK_ONE
     found = search(problem, 0, backend=backend)
     rows = []
     for index, row in enumerate(_rows(printed, _RANGES_AND_E), start=1):
-        # The units are the distance from the printed values to the exact solution for these sites.
-        units = (329, 67, 237) if index <= 2 else (305, 0, 51)
-        causes = {name: Cause(reason, count) for name, count in zip(_RANGES_AND_E, units, strict=False)}
-        if index > 2:
-            causes["rho2"] = Cause(misprint, 1867, row["rho2"].replace("2.2", "0.22"))
-        rows.append([str(index), *_row_for(row, found, problem, backend, causes)[1]])
-    return Table("Parallel sight lines", ["solution", *_RANGES_AND_E], rows, [_DEFAULT])
+        solution, cells = _row_for(row, found, problem, backend)
+        if solution and index > 2:
+            rho2 = solution.ranges[1]
+            cells[1] = explained(number(row["rho2"], rho2), misprint, [number(row["rho2"], 10 * rho2)])
+        rows.append(fitted([str(index), *cells]))
+    sites = (
+        "The sites are not printed, and the problem magnifies their errors. They are fitted to this table, "
+        "within 1.2e-7 of the report's construction. Two of its six distinct ranges are redundant, and so "
+        "check the fit."
+    )
+    return Table("Parallel sight lines", ["solution", *_RANGES_AND_E], rows, [_DEFAULT, sites])
 
 
 def table5(backend: str) -> Table:
@@ -109,32 +115,30 @@ def table5(backend: str) -> Table:
         2.3990000        2.5630000        2.8240000       0.05  none  10
        -0.677952469654  -3.106437154553  -5.812102316078  40       7  12
     """
-    unprinted = (
-        "Sight line 2 was never printed. It joins two points 3.6e-4 apart, so their rounding in 1993 turned "
-        "it by some 2e-11 radian, which moves this solution by this much."
-    )
-    causes = [
-        {"rho3": Cause("The exact value is 2.82454488..., so the printed one was cut, not rounded.", 1)},
-        {},
-        {"rho1": Cause(unprinted, 610), "rho2": Cause(unprinted, 5450), "rho3": Cause(unprinted, 11120)},
-    ]
+    cut = "The printed value was cut, not rounded: cutting the computed one gives it."
     problem = _examples.NEIGHBOURS
     halley = search(problem, 0, backend=backend, geometric_mean=False)
     modified = search(problem, 0, backend=backend, geometric_mean=False, process="modified-newton")
     rows = []
     for index, row in enumerate(_rows(printed, (*_RANGES_AND_E, "halley", "modified"))):
         by_halley, by_modified = row.pop("halley"), row.pop("modified")
-        solution, cells = _row_for(row, modified, problem, backend, causes[index])
+        solution, cells = _row_for(row, modified, problem, backend)
+        if solution and index == 0:
+            rho3 = row["rho3"], solution.ranges[2]
+            cells[2] = explained(number(*rho3), cut, [number(*rho3, truncated=True)])
         same = next((one for one in halley if math.dist(one.ranges[::2], _ends(row)) < 1e-5), None)
-        rows.append(
-            [str(index + 1), *cells, _iterations(by_halley, same), _iterations(by_modified, solution)]
-        )
+        counts = _iterations(by_halley, same), _iterations(by_modified, solution)
+        rows.append(fitted([str(index + 1), *cells, *counts]))
+    line = (
+        "Sight line 2 is not printed. It is fitted to row 3, with two parameters: they turn the report's "
+        "construction by 2e-11 radian."
+    )
     note = (
         "The iteration counts are from section 4.2. They come out only without the late geometric-mean "
         "amendment of section 3.3, which is left out here. The ranges are from the modified process."
     )
     columns = ["solution", *_RANGES_AND_E, "N, Halley", "N, modified"]
-    return Table("Neighbouring solutions", columns, rows, [_DEFAULT, note])
+    return Table("Neighbouring solutions", columns, rows, [_DEFAULT, line, note])
 
 
 def _ends(row: Mapping[str, str]) -> tuple[float, float]:
@@ -198,10 +202,10 @@ def table9(backend: str) -> Table:
         0  0.05  0.0468631594  -0.7176281374   0.731442384  0.441
         1  0.4   0.3982547067  -0.1703288931   0.559537113  0.739
     """
-    fifth = Cause(
+    fifth = Listed(
         "Four iterations give every printed digit, but the miss before the fourth is 4e-10, so the listing's "
         "test asks for a fifth. The report may have left that one uncounted.",
-        instead="5",
+        "5",
     )
     problem = _examples.RECTILINEAR
     rows = []
@@ -232,10 +236,9 @@ def table11(backend: str) -> Table:
         1   -3283.1722962962    834.0149392002   -361.0803280551  0.43
         1   -3202.2860993118   3718.7361430846   3891.0612321812  0.47
     """
-    # The printed rho1 of rows 1 and 2 are 1.7 and 3.4 units out. Rounding here adds up to 3 and 7.
-    causes = {
-        1: {"rho1": _rounded_in_1993(5)},
-        2: {"rho1": _rounded_in_1993(10), "rho2": _rounded_in_1993(1)},
+    listed = {
+        1: {"rho1": _rounded_in_1993("-7833.0603681590", 3)},
+        2: {"rho1": _rounded_in_1993("-12478.3464866950", 7), "rho2": _rounded_in_1993("2252.4162998992", 1)},
     }
     problem = _examples.ESCOBAL_FIRST
     found = [
@@ -249,7 +252,7 @@ def table11(backend: str) -> Table:
     return Table(
         "Escobal's first example",
         ["solution", "k", *_RANGES_AND_E],
-        _with_k(printed, found, problem, backend, causes),
+        _with_k(printed, found, problem, backend, listed),
         [note],
     )
 
@@ -264,17 +267,17 @@ def table13(backend: str) -> Table:
         1   2.480762217620  -0.843311721142  -0.970019178693  0.90
         1   0.225016498047   0.439481228548   0.235086077861  0.13
     """
-    stale = Cause(
-        "The report printed the middle range from before the last step: OBS3LS leaves exactly these digits "
-        "in CR.",
-        instead="2.970622569126",
-    )
-    causes = {
-        1: {"rho1": _rounded_in_1993(1), "rho2": stale, "rho3": _rounded_in_1993(1)},
-        5: {"rho1": _rounded_in_1993(1)},
+    listed = {
+        1: {"rho1": _rounded_in_1993("7.508030354108", 1), "rho3": _rounded_in_1993("3.290782845480", 1)},
+        5: {"rho1": _rounded_in_1993("-0.513529550564", 1)},
     }
     problem = _examples.ESCOBAL_REVISED
-    rows = _with_k(printed, search(problem, backend=backend), problem, backend, causes)
+    found = search(problem, backend=backend)
+    rows = _with_k(printed, found, problem, backend, listed)
+    if found and isinstance(rho2 := rows[0][3], Cell):
+        stale = "The report printed the middle range from before the last step: OBS3LS leaves it in CR."
+        end = BACKENDS[backend].obs3ls(0, 0, *found.attempts[0].starters, Given.from_problem(problem))
+        rows[0][3] = explained(rho2, stale, [number(rho2.printed, end.other.cr)])
     return Table("Escobal's first example, revised", ["solution", "k", *_RANGES_AND_E], rows, [_DEFAULT])
 
 
@@ -283,12 +286,12 @@ def _with_k(
     found: Sequence[ClassicSolution],
     problem: Problem,
     backend: str,
-    causes: Mapping[int, Mapping[str, Cause]],
+    listed: Mapping[int, Mapping[str, Listed]],
 ) -> list[list[Cell | str]]:
     rows = []
     for index, row in enumerate(_rows(printed, ("k", *_RANGES_AND_E)), start=1):
         k = row.pop("k")
-        solution, cells = _row_for(row, found, problem, backend, causes.get(index))
+        solution, cells = _row_for(row, found, problem, backend, listed.get(index))
         rows.append([str(index), word(k, str(solution.half_revolutions) if solution else "none"), *cells])
     return rows
 
@@ -297,7 +300,11 @@ def table15(backend: str) -> Table:
     problem = _examples.ESCOBAL_SECOND
     (row,) = _rows("2728.446508110  2404.741709  2061.116114538  0.197", _RANGES_AND_E)
     cells = _row_for(
-        row, search(problem, 0, backend=backend), problem, backend, {"rho1": _rounded_in_1993(2)}
+        row,
+        search(problem, 0, backend=backend),
+        problem,
+        backend,
+        {"rho1": _rounded_in_1993("2728.446508109", 2)},
     )[1]
     return Table("Escobal's second example", _RANGES_AND_E, [cells], ["From the default starters."])
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from gooding._reproduction.reports._reruns import RERUNS, by_chance
+from gooding._reproduction.reports._reruns import WANDERS, nudged
 from gooding._reproduction.reports._survey import Run
-from gooding._reproduction.table import Cause, Cell, Table, word
+from gooding._reproduction.table import Cell, Listed, Status, Table, bound, explained, fitted, number, word
 
 _ECCENTRICITIES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.999, 1.001, 1.1, 2, 4, 10, 100)
 _AXES = (1, 1.2, 1.5, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)
@@ -15,10 +15,6 @@ _TAU = math.pi / 4  # A mean anomaly of 45 degrees where |a| = 1.
 _FOUND, _FAILED, _INTERCHANGE = "recovered", "failed", "by interchange"
 _COLUMNS = ("k", "true orbit", "N", "solutions")
 
-_CHAOS = Cause(
-    "This run wanders, and rounding decides its end: starters that differ in their last bits give what is "
-    "printed."
-)
 _PATH = (
     "The end depends on the path of the search, not on rounding. The report's main program is not listed, "
     "and OBS3LS was amended during its tests (sections 3.3 and 3.6); which difference decides this run is "
@@ -47,27 +43,31 @@ def _either_way(run: Run) -> str:
     return _FAILED if _then_interchanged(run) == _FAILED else _FOUND
 
 
-def _iterations(run: Run) -> str:
+def _iterations(run: Run) -> float:
     solution = run.true_solution(run.found)
-    return str(solution.iterations) if solution else "none"
+    return solution.iterations if solution else math.nan
 
 
-def _solutions(run: Run) -> str:
-    return str(len(run.found))
+def _solutions(run: Run) -> float:
+    return len(run.found)
 
 
-def _cell(printed: str, measure: Callable[[Run], str], run: Run, cause: Cause | None) -> Cell | str:
+def _cell(printed: str, measure: Callable[[Run], str | float], run: Run, listed: Listed | None) -> Cell | str:
     """`printed` may be a bound, such as "<=5", or empty where the report says nothing."""
     if not printed:
         return ""
 
     def compared(run: Run) -> Cell:
-        computed = measure(run)
-        within = printed.startswith("<=") and computed.isdigit() and int(computed) <= int(printed[2:])
-        return word(printed, printed if within else computed, cause)
+        value = measure(run)
+        if isinstance(value, str):
+            return word(printed, value, listed)
+        return (bound if printed.startswith("<=") else number)(printed, value, listed)
 
-    nudged = (replace(run, starter=run.starter * (1 + 1e-15 * count)) for count in range(1, RERUNS + 1))
-    return by_chance(compared(run), map(compared, nudged), _CHAOS)
+    cell = compared(run)
+    if cell.status is Status.NOT_REPRODUCED:  # Reruns are slow, and the tests show that they end alike.
+        return cell
+    reruns = (replace(run, starter=starter) for starter in nudged(run.starter))
+    return explained(cell, WANDERS, map(compared, reruns))
 
 
 def _row(
@@ -76,13 +76,13 @@ def _row(
     measure: Callable[[Run], str] = _then_interchanged,
     iterations: str = "",
     solutions: str = "",
-    cause: Cause | None = None,
+    listed: Listed | None = None,
 ) -> list[Cell | str]:
     return [
         str(run.half_revolutions(2)),
-        _cell(outcome, measure, run, cause) or f"({measure(run)})",
-        _cell(iterations, _iterations, run, cause),
-        _cell(solutions, _solutions, run, cause),
+        _cell(outcome, measure, run, listed) or f"({measure(run)})",
+        _cell(iterations, _iterations, run, None),
+        _cell(solutions, _solutions, run, None),
     ]
 
 
@@ -134,7 +134,7 @@ def orientations(backend: str) -> Table:
         "node, peri": (Run(backend, i=45, node=45, peri=45), (0.6, 0.8, 0.999)),
         "node, anomaly": (Run(backend, i=45, node=45, tau=_TAU), (100,)),
     }
-    path = Cause(
+    path = Listed(
         f"Three other solutions are found first, and starters of 0.5 recover this one. {_PATH}",
         instead=_FAILED,
     )
@@ -145,9 +145,9 @@ def orientations(backend: str) -> Table:
                 ("<=5" if e <= 1 else "<=10" if e < 10 else "19" if e == 10 else "") if basis.tau else ""
             )
             solutions = "1" if basis.peri and e > 1 else ""
-            cause = path if (name, e) == ("node", 0.9) else None
+            listed = path if (name, e) == ("node", 0.9) else None
             outcome = _FAILED if e in failures else _FOUND
-            cells = _row(_with_eccentricity(basis, e), outcome, _either_way, iterations, solutions, cause)
+            cells = _row(_with_eccentricity(basis, e), outcome, _either_way, iterations, solutions, listed)
             rows.append([name, str(e), *cells])
     hardest = _with_eccentricity(families["node, anomaly"][0], 100)
     rows.append(
@@ -166,37 +166,52 @@ def scales(backend: str) -> Table:
         (replace(basis, a=-a, e=10), a in (0.7, 1, 2, 10, 100)) for a in sorted((0.1, 0.5, 0.7, 0.9, *_AXES))
     ]
     runs += [(replace(basis, t13=t13), t13 < 6.2) for t13 in (4, 6.1, 6.2)]
+
+    def count(run: Run, recovered: bool) -> Cell | str:
+        """The report found no other ellipse, and nothing at all where it missed a hyperbola."""
+        printed = "1" if run.e in (0.2, 0.9) and recovered else "0" if run.e > 1 and not recovered else ""
+        return _cell(printed, _solutions, run, second if (run.a, run.e) == (1, 0.2) else None)
+
+    second = Listed("A second solution appears, whatever the rounding. The cause is not known.", "2")
     rows = [
-        [str(run.a), str(run.e), str(run.t13), *_row(run, _FOUND if recovered else _FAILED, _plain)[:2]]
+        [
+            str(run.a),
+            str(run.e),
+            str(run.t13),
+            *_row(run, _FOUND if recovered else _FAILED, _plain)[:2],
+            count(run, recovered),
+        ]
         for run, recovered in runs
     ]
     note = (
         "As a varies, the time from pericentre stays pi/4, and there is no interchange. The report is not "
-        "explicit on either point; this is the reading under which its outcomes appear."
+        "explicit on either point; this reading is fitted, since its outcomes appear under it."
     )
     return Table(
-        "Section 4.5(d): other sizes and time spans", ["a", "e", "t13", *_COLUMNS[:2]], rows, [_SETTING, note]
+        "Section 4.5(d): other sizes and time spans",
+        ["a", "e", "t13", *_COLUMNS[:2], "solutions"],
+        [fitted(row) for row in rows],
+        [_SETTING, note],
     )
 
 
 def revolutions(backend: str) -> Table:
     outcomes = dict.fromkeys((9, 16, 22), _FAILED) | dict.fromkeys((15, 28, 44), _INTERCHANGE)
-    cuts = Cause(
-        "This run converges only through repeated cuts of its step (section 3.6). Without them it fails and "
-        "the interchange succeeds, as printed, so the survey may predate them.",
+    cuts = Listed(
+        "This run converges through repeated cuts of its step (section 3.6). The survey may predate them.",
         instead=_FOUND,
     )
-    path = Cause(
+    path = Listed(
         "Six other solutions are found first, with the interchange or without, and starters of 0.65 recover "
         f"this one without it. {_PATH}",
         instead=_FAILED,
     )
-    causes = {15: cuts, 28: cuts, 44: path}
+    listed = {15: cuts, 28: cuts, 44: path}
     rows = []
     for t13 in (*range(7, 25), *range(26, 49, 2)):
         run = Run(backend, e=0.1, i=45, node=45, tau=_TAU, t13=t13)
         iterations = "" if t13 in outcomes else "<=6"
-        cells = _row(run, outcomes.get(t13, _FOUND), iterations=iterations, cause=causes.get(t13))
+        cells = _row(run, outcomes.get(t13, _FOUND), iterations=iterations, listed=listed.get(t13))
         rows.append([str(t13), *cells[:3]])
     return Table("Section 4.6: up to eight revolutions", ["t13", *_COLUMNS[:3]], rows, [_SETTING])
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gooding._reproduction.table import Cause, Cell, Table, number, word
+from gooding._core.vectors import Floats
+from gooding._reproduction.reports._reruns import RERUNS
+from gooding._reproduction.table import Cell, Computed, Listed, Row, Table, explained, fitted, number, word
 from gooding.methods import Octic
 from gooding.methods._octic import every_root
 
@@ -101,10 +103,12 @@ _EXAMPLES = (
 _DANBY_R = math.sqrt(0.9734)
 _DANBY = Octic(A=2.703, B=-2.703 * _DANBY_R**3, C=0.57465, R=_DANBY_R)
 
-_ROUNDING = Cause("Rounding in double precision, within 1e-13.", units=100)
+_ROUNDING = (
+    "Double precision does not settle this digit: coefficients that differ in their last bits give it."
+)
 _MISPRINTS = {
-    "1.8941": Cause("Misprint: A + B / x^3 is 1.8497.", instead="1.8497"),
-    "14.4": Cause("Misprint: sin(phi) = R sin(psi) / x gives 14.0.", instead="14.0"),
+    "1.8941": Listed("The paper's own A, B and x give 1.8497.", "1.8497"),
+    "14.4": Listed("The paper's own R, psi and x give 14.0.", "14.0"),
 }
 
 
@@ -126,13 +130,22 @@ def _octic(example: _Example) -> Octic:
     return Octic(A, B, C, R=math.sqrt(-a - A * A - 2 * A * C))
 
 
-def _rows(example: _Example) -> Iterator[list[Cell | str]]:
-    coefficients = _unscaled(_DANBY) if example.name == "Danby" else map(float, example.coefficients)
-    roots = every_root(*coefficients)
+def _root_cells(example: _Example, real: str, imaginary: str | None = None) -> Iterator[Cell | str]:
+    exact = np.array(_unscaled(_DANBY) if example.name == "Danby" else example.coefficients, float)
+    target = complex(float(real), float(imaginary or 0))
 
-    def nearest(real: str, imaginary: str | None = None) -> complex:
-        return complex(roots[np.argmin(np.abs(roots - complex(float(real), float(imaginary or 0))))])
+    def cell(printed: str, part: str, coefficients: Floats) -> Cell:
+        root = min(every_root(*coefficients), key=lambda root: abs(root - target))
+        near = Listed("The root agrees to 1e-13, but no rerun gives its last digits.", printed, 100)
+        return number(printed, getattr(root, part), near)
 
+    nudged = exact * (1 + np.random.default_rng(0).uniform(-1e-15, 1e-15, (RERUNS, 3)))
+    for printed, part in ((real, "real"), (imaginary, "imag")):
+        reruns = (cell(printed or "", part, coefficients) for coefficients in nudged)
+        yield explained(cell(printed, part, exact), _ROUNDING, reruns) if printed else ""
+
+
+def _rows(example: _Example) -> Iterator[Row]:
     octic = _octic(example)
     for (x, y, verdict), root in zip(example.positive_roots, octic.roots, strict=True):
         y_cell: Cell | str = ""
@@ -140,18 +153,22 @@ def _rows(example: _Example) -> Iterator[list[Cell | str]]:
             A, B = example.dynamics
             y_cell = number(y, A + B / root.distance**3, _MISPRINTS.get(y), truncated=True)
         ours = "correct" if root == octic.chosen else "spurious" if root.spurious else "non-spurious"
-        yield [example.name, number(x, nearest(x).real, _ROUNDING), "", y_cell, word(verdict, ours)]
+        verdicts: Row = [word(verdict, ours)]
+        yield [
+            example.name,
+            *_root_cells(example, x),
+            y_cell,
+            *(verdicts if example.dynamics else fitted(verdicts)),
+        ]
     for real, imaginary in example.other_roots:
-        x_root = nearest(real, imaginary)
-        imaginary_cell = number(imaginary, x_root.imag, _ROUNDING) if imaginary else ""
-        yield [example.name, number(real, x_root.real, _ROUNDING), imaginary_cell, "", ""]
+        yield [example.name, *_root_cells(example, real, imaginary), "", ""]
 
 
 def _roots(backend: str) -> Table:
     notes = [
         "One root of each conjugate pair is shown. The printed y are truncated.",
         "Danby's printed roots are those of the unrounded coefficients, with B = -A R^3.",
-        "For Ceres (Laplace) the paper gives no A, so it is taken from its statement that y = 0 at x = 1.06.",
+        "For Ceres (Laplace) the paper gives no A, so it is fitted to its statement that y = 0 at x = 1.06.",
     ]
     rows = [row for example in _EXAMPLES for row in _rows(example)]
     return Table("Wie and Ahn's roots", ["example", "x", "imaginary", "y", "verdict"], rows, notes)
@@ -166,12 +183,29 @@ def _danby(backend: str) -> Table:
         *(number(printed, value, truncated=True) for printed, value in coefficients),
         number("0.98661", trivial.distance),
         number("125.62", math.degrees(psi)),
+        number("-0.5824", math.cos(psi)),
         number("14.4", math.degrees(phi), _MISPRINTS["14.4"]),
         word("1", str(_DANBY.charlier_count)),
     ]
-    columns = ["a", "b", "c", "trivial x", "psi", "phi", "solutions"]
+    columns = ["a", "b", "c", "trivial x", "psi", "cos psi", "phi", "solutions"]
     notes = ["The number of solutions is computed by the test of Charlier and Danby."]
     return Table("Danby's example in Wie and Ahn's text", columns, [row], notes)
 
 
-TABLES = {"wie-ahn-roots": _roots, "wie-ahn-danby": _danby}
+def _estimates(backend: str) -> Table:
+    rows: list[Row] = []
+    for example in _EXAMPLES:
+        octic = _octic(example)
+        estimates = {"61": octic.estimate, "65": octic.long_arc_estimate}
+        root = float(example.positive_roots[0][0])
+        better = min(estimates, key=lambda equation: abs(estimates[equation] - root))
+        shown = (Computed(f"{value:.4f}") for value in (root, *estimates.values()))
+        rows.append([example.name, *shown, word("65" if example.name == "GEO" else "61", better)])
+    note = (
+        "The paper plots one approximation for each example, and prints no estimate. It should be the nearer."
+    )
+    columns = ["example", "correct x", "by (61)", "by (65)", "equation"]
+    return Table("Wie and Ahn's estimates of the correct root", columns, rows, [note])
+
+
+TABLES = {"wie-ahn-roots": _roots, "wie-ahn-estimates": _estimates, "wie-ahn-danby": _danby}

@@ -188,11 +188,11 @@ def _xlamb_corners() -> Iterator[_Row]:
     # The least time itself, where the two solutions are one.
     for m, theta in itertools.product((1, 3), (1.0, 4.0)):
         shape = triangle(theta)
-        yield m, *shape, _edge(lambda time: fortran.xlamb(m, *shape, time).n > 0, 1.0, 100.0)  # noqa: B023
+        yield m, *shape, edge(lambda time: fortran.xlamb(m, *shape, time).n > 0, 1.0, 100.0)  # noqa: B023
     yield from ((1, *triangle(2.0), 10 ** (26 + power / 2)) for power in range(20))
 
 
-def _edge(is_beyond: Callable[[float], bool], low: float, high: float) -> float:
+def edge(is_beyond: Callable[[float], bool], low: float, high: float) -> float:
     """The first number that is beyond, by bisection."""
     while low < (middle := (low + high) / 2) < high:
         low, high = (low, middle) if is_beyond(middle) else (middle, high)
@@ -207,7 +207,7 @@ def _parabolas() -> Iterator[tuple[int, float, float, int, Given]]:
         def alpha(time: float, ro: float = ro) -> float:
             return fortran.calcps(0, ro, ro, 0, replace(herrick, t13=time)).useful.al
 
-        yield 0, ro, ro, 0, replace(herrick, t13=_edge(lambda time: alpha(time) >= 0, 0.01, 10.0))
+        yield 0, ro, ro, 0, replace(herrick, t13=edge(lambda time: alpha(time) >= 0, 0.01, 10.0))
 
 
 def _calcps_corners() -> Iterator[_Row]:
@@ -225,9 +225,9 @@ def _obs3ls_corners() -> Iterator[_Row]:
     for nhrev, ind, starters in itertools.product((2, 17, 108, 200), (0, 1), ((6.0, 6.0), (-7.8, -5.0))):
         yield _obs3ls_row(nhrev, *starters, ind, lane)
     # Equal starters that approach the edge of the region where Lambert's problem has a solution.
-    edge = _edge(lambda ro: fortran.calcps(17, ro, ro, 0, lane).num <= 0, 6.0, 8.0)
+    limit = edge(lambda ro: fortran.calcps(17, ro, ro, 0, lane).num <= 0, 6.0, 8.0)
     for power in range(2, 8):
-        yield _obs3ls_row(17, edge - 10.0**-power, edge - 10.0**-power, 0, lane, maxit=1)
+        yield _obs3ls_row(17, limit - 10.0**-power, limit - 10.0**-power, 0, lane, maxit=1)
     yield from (_obs3ls_row(*trial, maxit=1, options=(0, 1, 1.0, 0)) for trial in _parabolas())
     # A weak push from the very solution that is sought makes a steady approach that outlasts iteration 21.
     root = fortran.obs3ls(0, 0, 6.0, 6.0, herrick)
