@@ -6,10 +6,13 @@ import erfa
 import numpy as np
 import pytest
 
-from gooding import Problem
+from gooding import Problem, solve
+from gooding._io.problem_file import read_problem
 from gooding._reproduction.catalogue import select
+from gooding._reproduction.reports.bell import _CASES
 from gooding._reproduction.table import Status
 from gooding.methods import double_r, gauss, gibbs
+from tests.methods.cases import EXAMPLES
 
 
 @pytest.mark.parametrize(
@@ -27,6 +30,14 @@ def test_tables(name, values):
     cells = list(select([name])[name]("fortran").cells())
     assert len(cells) == values
     assert [cell for cell in cells if cell.status is Status.WRONG] == []
+
+
+@pytest.mark.parametrize(
+    ("number", "a", "e"), [(n, *case.orbit[:2]) for n, case in enumerate(_CASES, start=1)]
+)
+def test_the_problem_file_of_each_of_bells_cases_gives_his_orbit(number, a, e):
+    found = solve(read_problem(EXAMPLES / "bell" / f"case_{number:02}.toml", pytest.fail))
+    assert pytest.approx((a, e), rel=1e-6) in [(one.elements.a, one.elements.e) for one in found]
 
 
 def last_digit(cell):

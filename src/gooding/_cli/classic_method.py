@@ -107,7 +107,8 @@ def show(problem: Problem, found: Found, as_json: bool, plot: str | None, name: 
 
 
 def _listing(found: Found) -> str:
-    parts = [_trace(attempt) for attempt in found.attempts if attempt.trace]
+    traced = any(attempt.trace for attempt in found.attempts)
+    parts = [_trace(attempt) for attempt in found.attempts if traced]
     if found:
         parts.append(solution_table(found))
     counts = sorted({attempt.nhrev for attempt in found.attempts})
