@@ -31,6 +31,7 @@ module scenes
     real(dp) :: span  !! from the first sighting to the last
     real(dp) :: fall  !! the radius of an orbit that turns through one radian in the span
     real(dp) :: length_unit, time_unit  !! in the caller's units
+    logical :: is_nudged = .false.
   end type scene
 
   real(dp), parameter, public :: revolution_limit = 10000
@@ -68,7 +69,15 @@ contains
     view%bounds%most_range = merge(min(asked%most_range/view%length_unit, default_reach**2*size), &
       default_reach*size, asked%most_range > 0)
     view%bounds%slowness = asked%slowness*view%length_unit/view%time_unit
-    view%lowest_range = merge(-view%bounds%most_range, view%bounds%least_range, asked%negative_ranges)
+    call measure_lines(view)
+  end function make_scene
+
+  !> Sets what follows from the lines and the bounds together.
+  pure subroutine measure_lines(view)
+    type(scene), intent(inout) :: view
+    integer :: j
+
+    view%lowest_range = merge(-view%bounds%most_range, view%bounds%least_range, view%bounds%negative_ranges)
     do j = 1, 3
       associate (seen => view%seen(j))
         seen%least_radius = max(view%bounds%least_pericentre, &
@@ -76,7 +85,7 @@ contains
       end associate
     end do
     view%seen%grain = max(view%seen%least_radius, maxval(view%seen%least_radius)/8, 1e-3_dp*view%fall)
-  end function make_scene
+  end subroutine measure_lines
 
   pure subroutine aim(seen, site, line)
     type(sighting), intent(inout) :: seen
@@ -139,9 +148,11 @@ contains
 
   !> The scene with lines that cross, a period or more apart, moved just clear of each other. An orbit may
   !> pass the crossing both times, and its ranges then say nothing of its direction. `polish` undoes the move.
-  pure type(scene) function nudged(view, always) result(moved)
+  !> A move to one `side`, 1 or -1, may merge two close solutions and end them. The other then parts them.
+  pure type(scene) function nudged(view, always, side) result(moved)
     type(scene), intent(in) :: view
     logical, intent(in) :: always
+    integer, intent(in) :: side
     type(vector), parameter :: askew(3) = [vector(0.83_dp, -0.29_dp, 0.47_dp), &
       vector(-0.37_dp, 0.71_dp, 0.59_dp), vector(0.43_dp, 0.61_dp, -0.67_dp)]
     type(vector) :: normal, gap
@@ -164,10 +175,19 @@ contains
       end do
     end do
     if (.not. crossing) return
+    moved%is_nudged = .true.
+    nudge = side*nudge
     do j = 1, 3
       call aim(moved%seen(j), view%seen(j)%site + (nudge*view%seen(j)%grain)*askew(j), &
         view%seen(j)%line + (nudge/j)*askew(4 - j))
     end do
+    if (always) return
+    ! The move may carry an ill-conditioned solution far, and so across a bound.
+    associate (limit => moved%bounds)
+      limit = bounds(limit%least_pericentre/2, 1 + limit%most_eccentricity, 0, &
+        limit%most_range + maxval(view%seen%grain), limit%most_revolutions + 1, limit%slowness, limit%negative_ranges)
+    end associate
+    call measure_lines(moved)
   end function nudged
 
   !> Positive where a conic of parameter p has its pericentre above `least`. Unlike the pericentre itself,

@@ -30,7 +30,7 @@ contains
     integer, intent(out) :: status
     type(scene) :: moved
     logical :: finished(3), undecided
-    integer :: most_effort, for_revolutions, i, kept
+    integer :: most_effort, for_revolutions, side, i, kept
 
     orbits%count = 0
     undecided = is_indeterminate(view)
@@ -40,10 +40,13 @@ contains
     most_effort = merge(effort_for_a_family, effort_limit, undecided)
     for_revolutions = effort_a_revolution &
       *int(min(view%span/least_period(view), view%bounds%most_revolutions, revolution_limit))
-    moved = nudged(view, undecided)
     call search_arcs(view, short_way, most_effort/8, queue, orbits, finished(1))
-    call search_arcs(merge(view, moved, undecided), long_way, most_effort/8, queue, orbits, finished(2))
-    call search_planes(moved, most_effort + merge(0, for_revolutions, undecided), queue, orbits, finished(3))
+    do side = 1, -1, -2
+      moved = nudged(view, undecided, side)
+      call search_arcs(merge(view, moved, undecided), long_way, most_effort/8, queue, orbits, finished(2))
+      call search_planes(moved, most_effort + merge(0, for_revolutions, undecided), queue, orbits, finished(3))
+      if (undecided .or. .not. (moved%is_nudged .and. all(finished))) exit
+    end do
     call polish_orbits(view, orbits)
 
     kept = 0

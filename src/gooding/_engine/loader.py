@@ -5,7 +5,8 @@ import importlib.util
 import os
 from types import ModuleType
 
-_AVX2 = ("AVX2", "FMA3", "F16C")
+# The builds are for the x86-64-v3 and v4 levels, so the compiler may use all that those hold.
+_AVX2 = ("SSE3", "SSSE3", "SSE41", "SSE42", "POPCNT", "AVX", "AVX2", "FMA3", "F16C")
 _AVX512 = (*_AVX2, "AVX512F", "AVX512CD", "AVX512VL", "AVX512BW", "AVX512DQ")
 _FEATURES_NEEDED = {"avx512": _AVX512, "avx2": _AVX2, "baseline": ()}
 

@@ -5,7 +5,7 @@
 !> where both are whole. So one sweep of the planes serves every count of revolutions.
 module lattice
   use constants, only: dp
-  use cell_models, only: highest, rounding, span_of
+  use cell_models, only: highest, pointed, smooth_function, rounding, span_of
   use cell_queues, only: cell_queue, push
   use cell_regions, only: region, narrowed
   use cells, only: cell, samples
@@ -46,7 +46,7 @@ contains
     turns%most = (min(view%bounds%most_revolutions, revolution_limit) + 1)*abs(turns%gaps)/view%span + 2
     turns%needed(:, 1) = timing%to_b
     turns%needed(:, 2) = timing%to_c
-    turns%caution = caution_for(set)
+    turns%caution = merge(smooth_function, pointed, caution_for(set) == smooth_function)
     ! A position is rounded like its range. That counts for more as the three near a straight line.
     associate (radius => set%farthest(6), length => max(set%farthest(6), maxval(abs(set%ranges(6, :)))))
       turns%noise = rounding*(1 + length*highest(set%longest/set%area))*(1 + view%span/(radius*sqrt(radius)))

@@ -147,6 +147,14 @@ contains
     integer :: k
 
     if (view%bounds%least_pericentre == 0 .or. part%empty .or. view%span > 8*least_period(view)) return
+    if (has_pole(set)) then
+      ! C may then be anywhere between the samples, and only the side that A and B span is known.
+      radii = span_of(max(set%radius(:, 1), set%radius(:, 2)), creased, 0.0_dp)
+      sides(2, :2) = 1e10_dp*view%fall
+      sides(:, 3) = span_of(set%side(:, 3), smooth_function, 0.0_dp)
+      part%empty = .not. some_period_fits(view, map, max(radii(1), maxval(view%seen%least_radius)), sides(2, :))
+      return
+    end if
     ! The samples alone are quick to try, and mostly leave the cell in.
     do k = 1, 3
       sides(2, k) = highest(set%side(:, k))
@@ -190,6 +198,12 @@ contains
     fits = .false.
   end function some_period_fits
 
+  !> Whether the plane may come to hold C's line, in the cell or just outside it.
+  pure logical function has_pole(set)
+    type(triangle_set), intent(in) :: set
+    has_pole = .not. merge(4*lowest(set%tilt) > highest(set%tilt), 4*highest(set%tilt) < lowest(set%tilt), set%tilt(1) > 0)
+  end function has_pole
+
   !> C runs off where the plane holds its line, and that pole may be too narrow to show in the samples.
   !> Before another chart takes over, C moves by the square root of the pole's strength: here over its radius.
   pure real(dp) function hidden_swing(set, extent) result(swing)
@@ -198,8 +212,7 @@ contains
     integer :: one, other
 
     swing = 0
-    if (4*lowest(set%tilt) > highest(set%tilt) .and. set%tilt(1) > 0) return
-    if (4*highest(set%tilt) < lowest(set%tilt) .and. set%tilt(1) < 0) return
+    if (.not. has_pole(set)) return
     ! The ends of a row or of a column of samples, whichever crosses the pole more steeply.
     one = merge(5, 2, abs(set%tilt(8) - set%tilt(5)) > abs(set%tilt(14) - set%tilt(2)))
     other = merge(8, 14, one == 5)

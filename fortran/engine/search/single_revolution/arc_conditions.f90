@@ -1,6 +1,7 @@
 !> What the sampled arcs of a cell must meet, and whether the samples can be trusted to show it.
 module arc_conditions
   use constants, only: dp, pi
+  use arc_cells, only: widest
   use arcs, only: arc_block
   use cell_models, only: highest, lowest, may_vanish, misses_zero, pointed, smooth_function, &
     span_of, total
@@ -22,12 +23,13 @@ contains
 
   !> An orbit that nearly closes leaves along its chord, so it changes as fast as the chord's direction does.
   !> Samples could step over that, and a cell is `smooth` only if the direction turns little across it.
-  pure subroutine check_chords(view, arc, part, smooth, growth)
+  pure subroutine check_chords(view, arc, part, smooth, growth, extent)
     type(scene), intent(in) :: view
     type(arc_block), intent(in) :: arc
     type(region), intent(inout) :: part
     logical, intent(out) :: smooth
     real(dp), intent(inout) :: growth  !! of rounding errors
+    real(dp), intent(inout) :: extent  !! of the cell, beside its distance from a singularity
     real(dp) :: directions(samples, 3), inverse(samples), least
     integer :: i
 
@@ -40,6 +42,7 @@ contains
       directions(i, :) = components(inverse(i)*at(arc%chord, i))
     end do
     call check_spread(directions, part, smooth)
+    if (smooth) extent = max(extent, relative_spread(directions))
   end subroutine check_chords
 
   !> Near opposite positions the orbit's plane swings round the chord, perhaps too fast for the samples.
@@ -105,10 +108,10 @@ contains
 
   !> The conic must meet the middle line at some time. A fast orbit turns sharply at the centre, which puts
   !> a crease in its miss at the middle time, but none in this test.
-  pure subroutine require_meeting(view, arc, noise, part)
+  pure subroutine require_meeting(view, arc, extent, noise, part)
     type(scene), intent(in) :: view
     type(arc_block), intent(in) :: arc
-    real(dp), intent(in) :: noise
+    real(dp), intent(in) :: extent, noise
     type(region), intent(inout) :: part
     real(dp), dimension(samples) :: tilt, radius, rest
     type(vector) :: moment, outward, onward
@@ -133,7 +136,7 @@ contains
       rest(i) = weight*(e(1)*meeting(1) + e(2)*meeting(2) - p*tilt(i))
     end do
     tilts = span_of(tilt, smooth_function, noise)
-    caution = merge(pointed, smooth_function, may_vanish(radius))
+    caution = merge(pointed, smooth_function, extent > widest .or. may_vanish(radius))
     part%empty = tilts(1) > 0
     if (.not. part%empty) part%empty = misses_zero(radius - rest, caution, noise)
     if (part%empty .and. .not. tilts(2) < 0) part%empty = misses_zero(radius + rest, caution, noise)
@@ -191,7 +194,7 @@ contains
     real(dp) :: factor, share
     integer :: i
 
-    factor = min(extent, 1.0_dp)**3
+    factor = extent**3
     share = -view%seen(1)%time/view%span
     do i = 1, samples  ! vectorised
       displacement = at(arc%middle, i) - arc%departure%radius(i)*at(arc%outward, i) - share*at(arc%chord, i)
@@ -215,7 +218,9 @@ contains
       poles(i, :) = components(arc%momentum(i)*cross(at(arc%outward, i), at(arc%onward, i)))
       middles(i, :) = components(at(arc%middle, i))
     end do
-    extent = max(relative_spread(poles), relative_spread(middles))
+    ! The deflection grows without limit as h vanishes, so that spread is measured against the least h.
+    extent = min(relative_spread(poles), 0.8_dp)
+    extent = max(extent/(1 - extent), min(relative_spread(middles), 1.0_dp))
   end function passage_extent
 
   !> The farthest that a sampled vector lies from their mean, over the length of that mean.

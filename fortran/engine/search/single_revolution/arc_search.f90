@@ -117,15 +117,16 @@ contains
     type(region), intent(inout) :: part
     type(equation_pair), intent(out) :: pair
     logical, intent(out) :: modelled
-    real(dp) :: noise, growth
+    real(dp) :: noise, growth, reach
 
     call locate(patch, sample_a, sample_b, arc%first_range(:samples), arc%last_range(:samples))
     arc%way(:samples) = patch%chart
     call join_positions(view, samples, arc)
     noise = rounding*(highest(arc%semiperimeter(:samples)) + abs(view%seen(2)%nearest_range))
     growth = 1
+    reach = extent
     modelled = .true.
-    if (patch%chart == long_way) call check_chords(view, arc, part, modelled, growth)
+    if (patch%chart == long_way) call check_chords(view, arc, part, modelled, growth, reach)
     if (.not. modelled) return
     ! The short way takes too few cells for the bounds to save any.
     if (patch%chart == long_way .and. lowest(arc%half_cosine(:samples)) > opposed) then
@@ -136,14 +137,14 @@ contains
     call check_planes(arc, part, modelled, growth)
     if (modelled .and. patch%chart == long_way) then
       call require_gentle_turn(view, arc, part)
-      call require_meeting(view, arc, growth*noise, part)
+      call require_meeting(view, arc, reach, growth*noise, part)
       if (part%empty) return
     end if
 
     call fly_to_middle(view, samples, arc)
     noise = growth*(noise + rounding*highest(arc%anomaly%radius(:samples)))
     if (modelled) then
-      call require_hit(view, patch, extent, arc, noise, part, pair)
+      call require_hit(view, patch, reach, arc, noise, part, pair)
     else
       call require_meeting_when_turned(view, arc, noise, part)
     end if
@@ -170,7 +171,7 @@ contains
     if (lowest(arc%half_cosine(:samples)) < opposed) then
       call unseen_errors(view, arc, max(extent, passage_extent(arc)), errors)
     else
-      call unseen_errors(view, arc, merge(0.0_dp, extent, patch%chart == long_way), errors)
+      call unseen_errors(view, arc, extent, errors)
     end if
     towards = misses(6, :) + misses(11, :)
     part%empty = misses_zero(towards(1)*misses(:, 1) + towards(2)*misses(:, 2), caution, &

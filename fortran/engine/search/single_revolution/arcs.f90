@@ -28,6 +28,8 @@ module arcs
     type(anomaly_block) :: anomaly
   end type arc_block
 
+  integer, parameter :: max_flights = 4  !! of Newton's iteration on the light time
+
   ! Keeps a direction defined where a vector vanishes.
   type(vector), parameter :: speck = vector(3e-40_dp, 5e-40_dp, 7e-40_dp)
 
@@ -52,16 +54,21 @@ contains
     integer, intent(in) :: n
     type(arc_block), intent(inout) :: arc
     real(dp) :: first
-    integer :: i
+    integer :: flights, i
+    logical :: settled
 
-    call solve_kepler(n, arc%departure, arc%to_middle, arc%anomaly)
-    do i = 1, n  ! vectorised
-      ! Lagrange's f and g would cancel on a path that nearly meets the centre.
-      first = arc%momentum(i)/arc%departure%radius(i)
-      call put(arc%middle, i, (first*arc%anomaly%g(i))*at(arc%onward, i) &
-        + (arc%anomaly%radius(i) - first*arc%momentum(i)*arc%anomaly%u2(i))*at(arc%outward, i))
+    do flights = 1, max_flights
+      call solve_kepler(n, arc%departure, arc%to_middle, arc%anomaly)
+      do i = 1, n  ! vectorised
+        ! Lagrange's f and g would cancel on a path that nearly meets the centre.
+        first = arc%momentum(i)/arc%departure%radius(i)
+        call put(arc%middle, i, (first*arc%anomaly%g(i))*at(arc%onward, i) &
+          + (arc%anomaly%radius(i) - first*arc%momentum(i)*arc%anomaly%u2(i))*at(arc%outward, i))
+      end do
+      if (view%bounds%slowness == 0) return
+      call allow_for_light(view, n, arc, settled)
+      if (settled) return
     end do
-    if (view%bounds%slowness > 0) call allow_for_light(view, n, arc)
   end subroutine fly_to_middle
 
   !> `lean` and `spread` are the rho and sigma of the 1988 report's section 2.
@@ -137,30 +144,33 @@ contains
     end do
   end subroutine depart
 
-  !> `to_middle` took the range to change evenly. This moves the position on by what that left out.
-  pure subroutine allow_for_light(view, n, arc)
+  !> `to_middle` at first takes the range to change evenly. This corrects it, and moves the position on by
+  !> Taylor's series to the second order. It is `settled` if the next term would be lost in rounding.
+  pure subroutine allow_for_light(view, n, arc, settled)
     type(scene), intent(in) :: view
     integer, intent(in) :: n
     type(arc_block), intent(inout) :: arc
-    type(vector) :: velocity, gravity
-    real(dp) :: range, late, rate, radius
+    logical, intent(out) :: settled
+    type(vector) :: velocity
+    real(dp) :: range, late, rate, radius, fall, speed_squared, next_terms(block_size)
     integer :: i
 
     do i = 1, n  ! vectorised
       velocity = middle_velocity(arc, i)
+      speed_squared = dot(velocity, velocity)
       range = dot(at(arc%middle, i) - view%seen(2)%site, view%seen(2)%line)
-      late = -view%seen(1)%time - view%bounds%slowness*(range - arc%first_range(i)) - arc%to_middle(i)
       rate = 1/max(1 + view%bounds%slowness*dot(velocity, view%seen(2)%line), 0.25_dp)
-      late = late*rate
+      late = rate*(-view%seen(1)%time - view%bounds%slowness*(range - arc%first_range(i)) - arc%to_middle(i))
       late = max(-arc%to_middle(i), min(arc%to_last(i) - arc%to_middle(i), late))
-      ! Taylor's series to the third order. It is damped where the time is too long for it, near the centre.
       radius = arc%anomaly%radius(i)
-      gravity = (-late**2/(2*radius**3 + late**2)) &
-        *((1 - late*arc%anomaly%radial(i)/(radius**2 + abs(late*arc%anomaly%radial(i))))*at(arc%middle, i) &
-        + (late/3)*velocity)
-      late = late - rate*view%bounds%slowness*dot(gravity, view%seen(2)%line)
-      call put(arc%middle, i, at(arc%middle, i) + late*velocity + gravity)
+      fall = late**2/(2*radius**3 + late**2)  ! damped where the series fails, near the centre
+      next_terms(i) = (fall*late)**2*speed_squared - (epsilon(late)*radius)**2
+      late = late + rate*view%bounds%slowness*fall*dot(at(arc%middle, i), view%seen(2)%line)
+      call put(arc%middle, i, (1 - fall)*at(arc%middle, i) + late*velocity)
+      arc%anomaly%radial(i) = (1 - fall)*arc%anomaly%radial(i) + late*(speed_squared - 1/radius)
+      arc%to_middle(i) = arc%to_middle(i) + late
     end do
+    settled = .not. any(next_terms(:n) > 0)
   end subroutine allow_for_light
 
   pure type(vector) function first_velocity(arc, i)
