@@ -1,4 +1,4 @@
-"""How often the search lists the true orbit: `python -m benchmarks.completeness [COUNT] [SEED]`."""
+"""The true orbits that the search loses: `python -m benchmarks.completeness [COUNT] [SEED] [FAMILY...]`."""
 
 import sys
 
@@ -6,8 +6,12 @@ import numpy as np
 
 import gooding
 from benchmarks.timing import print_table
-from tests.support import geometries
+from gooding._engine.kepler import propagate_with_transition
+from tests.support import geometries, scales
 from tests.support.populations import POPULATIONS
+
+WELL_POSED = 1e-7
+"""In a well-posed problem, rounding moves the true ranges by less than this share of the radius."""
 
 
 def solve_sample(sample, **options):
@@ -21,26 +25,94 @@ def lost_rows(sample, found):
     return np.setdiff1d(np.arange(len(sample.times)), found.problem[right]).tolist()
 
 
-def outcome(sample, **options):
-    found = solve_sample(sample, **options)
-    unfinished = np.count_nonzero(found.status)
-    return [len(lost_rows(sample, found)), unfinished, f"{len(found) / len(sample.times):.1f}"]
-
-
-def main(count=2000, seed=1):
-    columns = ["true orbit lost", "not complete", "solutions a problem"]
-    rows = []
-    for name, population in POPULATIONS.items():
-        sample = population.sample(count, seed)
-        rows.append([name, *outcome(sample, min_pericentre=sample.floor), *outcome(sample)])
-    print(f"Of {count} problems, with the pericentre above the surface and then with no bound:\n")
-    print_table(["population", *columns, *columns], rows)
-    rows = [
-        [geometry.__doc__, *outcome(geometries.sample(name, count, seed))]
-        for name, geometry in geometries.GEOMETRIES.items()
+def rounding_errors(sample):
+    """How far rounding moves each problem's true ranges, to first order, and the orbit's greatest radius."""
+    lines = sample.sight_lines
+    positions = sample.sites + sample.ranges[..., None] * lines
+    states = np.hstack([positions[:, 1], sample.velocity])
+    partials = propagate_with_transition(states[:, None], sample.times - sample.times[:, 1:2], 1.0)[1][
+        :, :, :3
     ]
-    print_table(["geometry", *columns], rows)
+    across = np.linalg.svd(lines[:, :, None])[2][:, :, 1:]
+    jacobian = (across @ partials).reshape(-1, 6, 6)
+    jacobian[np.linalg.slogdet(jacobian)[0] == 0] = np.nan
+    gains = np.einsum("nji,njik->njk", lines, partials) @ np.linalg.inv(jacobian)
+    radii = np.linalg.norm(positions, axis=-1)
+    errors = np.finfo(float).eps * (radii + np.linalg.norm(sample.sites, axis=-1) + sample.ranges).repeat(
+        2, axis=1
+    )
+    return (np.abs(gains) @ errors[..., None]).max(axis=(1, 2)), radii.max(axis=1)
+
+
+def no_options(rng, sample, row, radius):
+    return {}
+
+
+def bounds(rng, sample, row, radius):
+    """Some of the five bounds, which the true orbit meets by anything from 1e-4 to 0.9 of its own size."""
+    q, e, near, far = 0.9 * 10 ** rng.uniform(-4, 0, 4)
+    ranges = sample.ranges[row]
+    every = {
+        "min_pericentre": sample.q[row] * (1 - q),
+        "max_eccentricity": sample.e[row] * (1 + e) + 1e-4,
+        "min_range": max(ranges.min() - near * min(radius, ranges.min()) - 1e-4 * radius, 0.0),
+        "max_range": ranges.max() + far * radius,
+        "max_revolutions": min(int(sample.revolutions[row] + 1e-3), 10_000),
+    }
+    chosen = rng.random(5) < 0.4
+    chosen[rng.integers(5)] = True
+    return {name: value for (name, value), given in zip(every.items(), chosen, strict=True) if given}
+
+
+def light_time(rng, sample, row, radius):
+    """Light that is 300 to 100,000 times as fast as the orbit, or as the ranges change."""
+    rates = np.abs(np.diff(sample.ranges[row])) / np.diff(sample.times[row])
+    fastest = max(np.sqrt((1 + sample.e[row]) / sample.q[row]), *rates)
+    return {"light_speed": fastest * 10 ** rng.uniform(2.5, 5)}
+
+
+def judge(sample, draw_options, seed=0):
+    """The well-posed rows, those of them whose true orbit is lost in silence, and those not complete."""
+    rng, (errors, radii) = np.random.default_rng(seed), rounding_errors(sample)
+    rows, lost, unfinished = np.flatnonzero(errors < WELL_POSED * radii).tolist(), [], []
+    for row in rows:
+        options, ranges = draw_options(rng, sample, row, radii[row]), sample.ranges[row]
+        times = sample.times[row] + (ranges - ranges[1]) / options.get("light_speed", np.inf)
+        found = gooding.solve_batch(
+            times, sample.sites[row], sample.sight_lines[row], 1.0, threads=1, **options
+        )
+        if found.status[0]:
+            unfinished.append(row)
+        elif not (np.abs(found.ranges - ranges).max(axis=1) < 1e-6 * radii[row] + 100 * errors[row]).any():
+            lost.append(row)
+    return rows, lost, unfinished
+
+
+def outcome(sample, **options):
+    found = solve_sample(sample, threads=1, **options)
+    return f"{len(lost_rows(sample, found))}, {np.count_nonzero(found.status)}"
+
+
+def family_rows(families, count, seed):
+    for family in families:
+        sample = scales.sample(family, count, seed)
+        judged = [judge(sample, options, seed) for options in (no_options, bounds, light_time)]
+        yield [family.__doc__, len(judged[0][0]), *(f"{len(lost)}, {len(rest)}" for _, lost, rest in judged)]
+
+
+def main(count=2000, seed=1, *names):
+    count, seed = int(count), int(seed)
+    print(f"Of {count} problems: how many lost the true orbit, and how many were not complete.\n")
+    if not names:
+        samples = {name: population.sample(count, seed) for name, population in POPULATIONS.items()}
+        rows = [[name, outcome(one, min_pericentre=one.floor), outcome(one)] for name, one in samples.items()]
+        print_table(["population", "above the surface", "no bound"], rows)
+    families = scales.FAMILIES | geometries.GEOMETRIES
+    print_table(
+        ["family", "well posed", "no options", "tight bounds", "light time"],
+        family_rows([families[name] for name in names or families], count, seed),
+    )
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])

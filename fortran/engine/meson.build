@@ -11,7 +11,7 @@ subdir('estimation')
 instruction_sets = {'baseline': []}
 if host_machine.cpu_family() == 'x86_64' and fortran.has_argument('-march=x86-64-v4')
   instruction_sets += {
-    'avx2': ['-march=x86-64-v3'],
+    'avx2': ['-march=x86-64-v3', '-mno-fma'],  # gfortran 12 fuses complex products in spite of -ffp-contract
     'avx512': ['-march=x86-64-v4', '-mprefer-vector-width=512'],
   }
 endif

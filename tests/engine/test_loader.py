@@ -8,8 +8,24 @@ from numpy._core import _multiarray_umath as numpy_core
 from gooding._engine import loader
 
 # The levels of the x86-64 psABI, table 3.1, by NumPy's names.
-V3 = "CX16 LAHF POPCNT SSE3 SSE41 SSE42 SSSE3 AVX AVX2 BMI BMI2 F16C FMA3 LZCNT MOVBE".split()
-V4 = "AVX512F AVX512BW AVX512CD AVX512DQ AVX512VL".split()
+V3 = [
+    "CX16",
+    "LAHF",
+    "POPCNT",
+    "SSE3",
+    "SSE41",
+    "SSE42",
+    "SSSE3",
+    "AVX",
+    "AVX2",
+    "BMI",
+    "BMI2",
+    "F16C",
+    "FMA3",
+    "LZCNT",
+    "MOVBE",
+]
+V4 = ["AVX512F", "AVX512BW", "AVX512CD", "AVX512DQ", "AVX512VL"]
 
 
 def usable(monkeypatch, features):
@@ -25,7 +41,9 @@ def test_one_missing_feature_rules_a_build_out(absent, monkeypatch):
     assert usable(monkeypatch, features) == ["avx512", "avx2", "baseline"][best:]
 
 
-@pytest.mark.parametrize(("flags", "best"), [("cx16 lahf_lm bmi1 bmi2 abm movbe", "avx2"), ("bmi1", "baseline")])
+@pytest.mark.parametrize(
+    ("flags", "best"), [("cx16 lahf_lm bmi1 bmi2 abm movbe", "avx2"), ("bmi1", "baseline")]
+)
 def test_features_that_numpy_does_not_list_come_from_the_system(flags, best, monkeypatch):
     monkeypatch.setattr(loader, "_linux_flags", flags.split)
     listed = set(V3) - {"CX16", "LAHF", "BMI", "BMI2", "LZCNT", "MOVBE"}

@@ -1,15 +1,20 @@
 """The true orbit of simulated problems is listed, and nothing false beside it."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from benchmarks.completeness import lost_rows, solve_sample
+from benchmarks.completeness import bounds, judge, light_time, lost_rows, no_options, solve_sample
 from gooding import Problem, SearchStatus, solve
-from tests.search.cases import example, match, row_of, worst_miss
-from tests.support import geometries
+from gooding._model.problem import unit_sight_lines
+from tests.search.cases import example, match, problem_of, row_of, worst_miss
+from tests.support import geometries, scales
 from tests.support.populations import POPULATIONS, SHORT_ARCS, conic_positions
 from tests.support.two_body import state_after
 
+HARD_CASES = json.loads(Path(__file__).with_name("hard_cases.json").read_text())
 SITES = np.array([[1.0, 0.2, 0.3], [-0.1, 0.9, -0.4], [0.3, -0.6, 0.8]])
 
 
@@ -117,23 +122,23 @@ def test_units_axes_and_the_direction_of_time_change_nothing(length, time):
     assert found / length == pytest.approx(expected, rel=1e-8, abs=1e-9)
 
 
-def test_an_object_close_to_the_observer_is_told_from_the_observer_in_a_broad_cell():
-    sample = geometries.sample("close_approach", 5000, seed=21)
-    assert lost_rows(sample, solve_sample(sample, min_pericentre=0.005)) == []
+@pytest.mark.parametrize("options", [no_options, bounds, light_time])
+@pytest.mark.parametrize("name", scales.FAMILIES)
+def test_every_ratio_of_scale(name, options):
+    rows, lost, unfinished = judge(scales.sample(scales.FAMILIES[name], 40, seed=7), options)
+    assert lost == []
+    assert len(rows) - len(unfinished) > 30
 
 
-def test_a_bound_on_pericentre_loses_nothing_where_two_positions_nearly_meet():
-    sample = POPULATIONS["leo_passes"].sample(2000, seed=1)
-    for row in (274, 607, 1339, 1355, 1466):
-        above = [s for s in solve(row_of(sample, row)) if s.elements.q >= sample.floor]
-        assert len(solve(row_of(sample, row), min_pericentre=sample.floor)) == len(above)
-
-
-@pytest.mark.parametrize(
-    ("name", "count", "rows"),
-    [("two_close_one_far", 600, (107, 185)), ("sites_near_the_plane", 2000, (215, 1281))],
-)
-def test_orbits_beside_a_narrow_pole_or_at_the_near_end_of_a_wide_cell(name, count, rows):
-    sample = geometries.sample(name, count, seed=1)
-    for row in rows:
-        match(solve(row_of(sample, row)), sample.ranges[row], 1e-6)
+@pytest.mark.parametrize("name", HARD_CASES)
+def test_a_case_that_was_once_lost(name):
+    """Each bound is one that the true orbit meets, and must give the list without it, filtered."""
+    case = HARD_CASES[name]
+    problem, options, ranges = problem_of(case), case["options"], np.array(case["true_ranges"])
+    radius = np.linalg.norm(problem.sites + ranges[:, None] * unit_sight_lines(problem), axis=1).max()
+    found = solve(problem, **options)
+    assert found.status == SearchStatus.COMPLETE
+    assert min(np.abs(solution.ranges - ranges).max() for solution in found) < 1e-6 * radius
+    if options.keys() == {"min_pericentre"}:
+        expected = [one.ranges for one in solve(problem) if one.elements.q >= options["min_pericentre"]]
+        assert np.array([one.ranges for one in found]) == pytest.approx(np.array(expected), rel=1e-6)

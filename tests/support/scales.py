@@ -1,6 +1,6 @@
 """Seeded problems in which the ratios of scale vary widely. Units have mu = 1.
 
-Each family draws an orbit by its state at the middle sighting, and its sites. Nothing here calls the package.
+Each family draws an orbit, an arc of it, and the sites. Nothing here calls the package.
 """
 
 from dataclasses import dataclass
@@ -13,11 +13,12 @@ from tests.support.populations import Floats, Sample, conic_positions
 
 @dataclass(frozen=True)
 class ScaledSample(Sample):
-    """Also the true orbit's pericentre, eccentricity and whole revolutions."""
+    """Also the true orbit's pericentre, eccentricity, revolutions, and velocity at the middle sighting."""
 
     q: Floats
     e: Floats
     revolutions: Floats
+    velocity: Floats
 
 
 def place(draw, share=1.0):
@@ -66,6 +67,13 @@ def on_a_spinning_body(draw, rate=0.0588):
 def on_a_planet(draw):
     """Sites that orbit at radius 1, on a body of the Earth's size and spin."""
     return circling(draw, 1, 1, 0) + 4.26e-5 * on_a_spinning_body(draw, 366.25)
+
+
+def circling_through(draw, point, onward, time):
+    """Sites on the circular orbit that passes a point at a time, towards `onward`."""
+    distance = np.linalg.norm(point, axis=1, keepdims=True)
+    angle = ((draw.times() - time[:, None]) / distance**1.5)[..., None]
+    return point[:, None] * np.cos(angle) + (distance * unit(onward))[:, None] * np.sin(angle)
 
 
 def drifting(draw, start, speed):
@@ -151,10 +159,7 @@ def conjunction(draw):
     span(draw, draw.spread(0.01, 10) * radius / speed)
     chosen = draw.one_sighting()
     near = draw.positions()[chosen] + draw.scatter(3) * (radius * draw.spread(1e-5, 0.1))[:, None]
-    distance = np.linalg.norm(near, axis=1, keepdims=True)
-    onward = distance * unit(np.cross(near, draw.scatter(3)))
-    angle = ((draw.times() - draw.times()[chosen][:, None]) / distance**1.5)[..., None]
-    draw.sites = near[:, None] * np.cos(angle) + onward[:, None] * np.sin(angle)
+    draw.sites = circling_through(draw, near, np.cross(near, draw.scatter(3)), draw.times()[chosen])
 
 
 def planet_flyby(draw):
@@ -165,11 +170,37 @@ def planet_flyby(draw):
     near = draw.positions()[:, 1] + draw.scatter(3) * (radius * draw.spread(1e-4, 0.05))[:, None]
     track = draw.positions()
     pole = unit(np.cross(track[:, 1], track[:, 2])) + draw.scatter(3) * draw.spread(0.01, 0.5, 1)
-    distance = np.linalg.norm(near, axis=1, keepdims=True)
-    angle = ((draw.times() - draw.gaps[:, :1]) / distance**1.5)[..., None]
-    draw.sites = near[:, None] * np.cos(angle) + (distance * unit(np.cross(pole, near)))[:, None] * np.sin(
-        angle
-    )
+    draw.sites = circling_through(draw, near, np.cross(pole, near), draw.gaps[:, 0])
+
+
+def resonant_return(draw):
+    """A very close pass at any sighting, by an orbit that is nearly in the observer's plane"""
+    draw.e = draw.even(0.05, 0.8)
+    radius, _ = place(draw)
+    span(draw, draw.spread(1, 20) * radius**1.5)
+    chosen, track = draw.one_sighting(), draw.positions()
+    near = track[chosen] + draw.scatter(3) * (radius * draw.spread(1e-5, 1e-2))[:, None]
+    pole = unit(np.cross(track[:, 1], middle_velocity(draw))) + draw.scatter(3) * draw.spread(1e-3, 0.3, 1)
+    draw.sites = circling_through(draw, near, np.cross(pole, near), draw.times()[chosen])
+
+
+def nearly_in_line(draw):
+    """Two positions nearly in line with the centre, and sites 1e-4 to 0.3 from the plane"""
+    draw.e, draw.angles[0] = draw.even(0, 0.8), 0
+    anomalies = np.cumsum([draw.even(0, 7), *draw.even(0.1, 7, 2).T], axis=0)
+    first = draw.rng.integers(0, 2, draw.count)
+    rows, last = np.arange(draw.count), np.maximum(first + 1, draw.rng.integers(1, 3, draw.count))
+    apart = anomalies[last, rows] - anomalies[first, rows]
+    shift = np.pi * np.ceil(apart / np.pi) - apart + draw.signed(1e-4, 0.1) / 2
+    anomalies += shift * (np.arange(3)[:, None] >= last)
+    ratio = draw.e / (1 + np.sqrt(1 - draw.e**2))
+    eccentric = anomalies - 2 * np.arctan2(ratio * np.sin(anomalies), 1 + ratio * np.cos(anomalies))
+    times = (eccentric - draw.e * np.sin(eccentric)) * (draw.q / (1 - draw.e)) ** 1.5
+    draw.since_pericentre, draw.gaps = times[0], np.diff(times, axis=0).T
+    draw.sites[..., 2] *= draw.spread(1e-4, 0.3, 1)
+    chosen, close = draw.one_sighting(), draw.even(0, 1, 1) < 0.5
+    near = draw.positions()[chosen] + draw.scatter(3) * draw.spread(1e-5, 1e-2, 1)
+    draw.sites[chosen] = np.where(close, near, draw.sites[chosen])
 
 
 def any_site(draw):
@@ -204,7 +235,8 @@ FAMILIES = {
     family.__name__: family
     for family in (
         far_observer, moon_of_a_planet, sun_grazer, fast_flyby, satellite_tracklet, geostationary_minutes,
-        asteroid_nights, formation, conjunction, planet_flyby, any_site, any_ranges, any_speed,
+        asteroid_nights, formation, conjunction, planet_flyby, resonant_return, nearly_in_line,
+        any_site, any_ranges, any_speed,
     )
 }  # fmt: skip
 
@@ -216,4 +248,13 @@ def sample(family, count, seed=0):
     offsets = draw.positions() - draw.sites
     revolutions = draw.gaps.sum(axis=1) * (np.maximum(1 - draw.e, 0) / draw.q) ** 1.5 / (2 * np.pi)
     problems = draw.times(), draw.sites, unit(offsets), np.linalg.norm(offsets, axis=-1)
-    return ScaledSample(*problems, 1.0, 0.0, draw.q, draw.e, np.floor(revolutions))
+    return ScaledSample(*problems, 1.0, 0.0, draw.q, draw.e, revolutions, middle_velocity(draw))
+
+
+def middle_velocity(draw):
+    """v = pole x (e + r / |r|) / sqrt(p)"""
+    tilt, node, _ = draw.angles
+    pole = np.stack([np.sin(tilt) * np.sin(node), -np.sin(tilt) * np.cos(node), np.cos(tilt)], axis=1)
+    pericentre = conic_positions(1.0, draw.q, draw.e, draw.angles, np.zeros((draw.count, 1)))[:, 0]
+    turned = np.cross(pole, draw.e[:, None] * unit(pericentre) + unit(draw.positions()[:, 1]))
+    return turned / np.sqrt(draw.q * (1 + draw.e))[:, None]

@@ -8,8 +8,8 @@ module bracketed_root
   private
   public :: find_bracketed_roots
 
-  !> Within these limits nothing overflows. A smaller m is taken as `least_m`.
-  real(dp), parameter, public :: briefest_time = 1e-80_dp, least_m = 1e-80_dp
+  !> Within these limits nothing overflows. A smaller m is taken as `min_m`.
+  real(dp), parameter, public :: briefest_time = 1e-80_dp, min_m = 1e-80_dp
   real(dp), parameter, public :: longest_time = 1e60_dp  !! long before this, x is -1 or 1 to the last bit
   real(dp), parameter, public :: rounding = 4*epsilon(1.0_dp)  !! the relative error of a computed T
 
@@ -18,7 +18,7 @@ module bracketed_root
     real(dp), dimension(block_size) :: low, high, unsettled
   end type bracket_block
 
-  integer, parameter :: most_steps = 400
+  integer, parameter :: max_steps = 400
   ! The step is of third order, so one this small beside the scale of T's features leaves only rounding.
   real(dp), parameter :: small_step = 6e-6_dp
   real(dp), parameter :: edge = 1 - epsilon(1.0_dp)/2
@@ -45,7 +45,7 @@ contains
     call start_extremes(n, held, found%x)
 
     left = n
-    do steps = 1, most_steps
+    do steps = 1, max_steps
       active = left
       do j = 1, active
         call move_equation(held, places(j), packed, j)
@@ -90,7 +90,7 @@ contains
       ! Every time below pi revolutions leads to the same least time.
       time = min(max(equation%time(i), 3*revolutions), longest_time)
       equation%time(i) = merge(time, not_a_number, time + poison >= briefest_time)
-      equation%m(i) = max(equation%m(i), least_m)
+      equation%m(i) = max(equation%m(i), min_m)
       equation%branch(i) = merge(high_energy, low_energy, revolutions > 0 .and. equation%branch(i) > 0)
       bracket%low(i) = merge(0.0_dp, -1.0_dp, equation%branch(i) > 0)
       bracket%high(i) = merge(1.0_dp, 10/briefest_time, revolutions > 0)
@@ -129,20 +129,20 @@ contains
     type(root_block), intent(inout) :: root
     type(curve_block) :: curve
     real(dp), dimension(block_size) :: step, reached, level, spare
-    real(dp) :: inverse, miss, first, second, radical, x, next, scale
-    real(dp) :: wanted, branch, climb, side, middle, least
+    real(dp) :: inverse, residual, first, second, radical, x, next, scale
+    real(dp) :: wanted, branch, climb, side, middle, minimum
     integer :: i
 
     call evaluate_time(n, equation, root%x, revolving, curve)
     do i = 1, n  ! vectorised
       wanted = equation%time(i)
       inverse = 1/(curve%time(i)*(5*wanted + curve%time(i)))
-      miss = 6*(curve%time(i) - wanted)*curve%time(i)*inverse  ! 1.5 ((T / wanted)**(2/3) - 1), after Pade
+      residual = 6*(curve%time(i) - wanted)*curve%time(i)*inverse  ! 1.5 ((T / wanted)**(2/3) - 1), after Pade
       inverse = inverse*(5*wanted + curve%time(i))
       first = curve%slope(i)*inverse
-      second = curve%bend(i)*inverse - (5/3.0_dp)*first**2
-      radical = equation%branch(i)*sqrt(max(first**2 - 2*second*miss, 0.0_dp))
-      step(i) = merge(-2*miss, radical - first, radical*first > 0) &
+      second = curve%second(i)*inverse - (5/3.0_dp)*first**2
+      radical = equation%branch(i)*sqrt(max(first**2 - 2*second*residual, 0.0_dp))
+      step(i) = merge(-2*residual, radical - first, radical*first > 0) &
         /merge(first + radical, second, radical*first > 0)
       reached(i) = merge(max(wanted, curve%time(i) + curve%slope(i)*step(i)/2), wanted, radical == 0)
     end do
@@ -177,10 +177,10 @@ contains
 
     do i = 1, n  ! vectorised
       wanted = equation%time(i)
-      least = reached(i)
+      minimum = reached(i)
       root%y(i) = y_of(equation%q(i), equation%m(i), root%x(i))
-      root%slope(i) = curve%slope(i) + curve%bend(i)*step(i)
-      root%time(i) = merge(least, wanted, spare(i) >= 0)
+      root%slope(i) = curve%slope(i) + curve%second(i)*step(i)
+      root%time(i) = merge(minimum, wanted, spare(i) >= 0)
       root%exists(i) = merge(1.0_dp, 0.0_dp, root%time(i) <= wanted*(1 + rounding))
     end do
   end subroutine advance

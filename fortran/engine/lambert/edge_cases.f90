@@ -2,8 +2,8 @@
 module edge_cases
   use, intrinsic :: iso_fortran_env, only: int8
   use constants, only: dp
-  use problems, only: problem_block, at_centre, bad_revolutions, direction_undefined, least_chord_ratio, &
-    least_length, least_mu, most_revolutions, mu_not_positive, not_finite, out_of_range, plane_undefined, &
+  use problems, only: problem_block, at_centre, bad_revolutions, direction_undefined, min_chord_ratio, &
+    min_length, min_mu, max_revolutions, mu_not_positive, not_finite, out_of_range, plane_undefined, &
     same_position, short_way, solved, time_not_positive, zero_normal
   use vectors, only: vector, operator(-), operator(*), at, components, cross, dot, norm, vector_of
   implicit none (type, external)
@@ -35,7 +35,7 @@ contains
         status = mu_not_positive
       else if (tof <= 0) then
         status = time_not_positive
-      else if (.not. (revolutions >= 0 .and. revolutions <= most_revolutions) &
+      else if (.not. (revolutions >= 0 .and. revolutions <= max_revolutions) &
         .or. aint(revolutions) /= revolutions) then
         status = bad_revolutions
       else if (min(a, b) == 0) then
@@ -44,8 +44,8 @@ contains
         status = same_position
       else if (normal == 0) then
         status = zero_normal
-      else if (min(a, b) < least_length .or. max(a, b) > 1/least_length .or. c < least_chord_ratio*a &
-        .or. mu < least_mu .or. mu > 1/least_mu) then
+      else if (min(a, b) < min_length .or. max(a, b) > 1/min_length .or. c < min_chord_ratio*a &
+        .or. mu < min_mu .or. mu > 1/min_mu) then
         status = out_of_range
       else
         status = solved

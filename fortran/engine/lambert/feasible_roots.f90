@@ -56,10 +56,10 @@ contains
   end subroutine find_roots
 
   !> The most revolutions that fit in each lane's time. The lanes' own revolutions are overwritten.
-  pure subroutine count_revolutions(n, equation, most)
+  pure subroutine count_revolutions(n, equation, maximum)
     integer, intent(in) :: n
     type(equation_block), intent(inout) :: equation
-    real(dp), intent(out) :: most(n)
+    real(dp), intent(out) :: maximum(n)
     type(root_block) :: root
     integer(int8) :: status(block_size)
     real(dp) :: highest, above_middle, spare
@@ -70,14 +70,14 @@ contains
       highest = max(nearest_whole(equation%time(i)*((1 + 4*rounding)/pi) - 0.5_dp), 1.0_dp)
       above_middle = pi/2 - equation%q(i)**3*merge(2/3.0_dp, pi/2, equation%q(i) > 0)
       spare = equation%time(i)*(1 - rounding) - (pi*highest + above_middle)
-      most(i) = merge(highest, highest - 1, spare > 0)
+      maximum(i) = merge(highest, highest - 1, spare > 0)
       equation%revolutions(i) = merge(highest + 2, highest, spare > 0)  ! too many to need solving
       equation%branch(i) = low_energy
     end do
     status = solved
     call find_roots(n, equation, root, status)
     do i = 1, n  ! vectorised
-      most(i) = merge(most(i) + merge(1.0_dp, 0.0_dp, root%x(i) > -2), 0.0_dp, equation%time(i) > 0)
+      maximum(i) = merge(maximum(i) + merge(1.0_dp, 0.0_dp, root%x(i) > -2), 0.0_dp, equation%time(i) > 0)
     end do
   end subroutine count_revolutions
 
@@ -129,7 +129,7 @@ contains
     type(root_block), intent(in) :: root
     integer, intent(in) :: i
     type(equation_block) :: timeless
-    type(root_block) :: least
+    type(root_block) :: minimum
 
     if (equation%revolutions(i) == 0 .and. equation%time(i) < briefest_time) then
       verdict = out_of_range
@@ -141,8 +141,8 @@ contains
       call move_equation(equation, i, timeless, 1)
       timeless%time(1) = 3*timeless%revolutions(1)  ! always too short
       timeless%branch(1) = low_energy
-      call solve_time_equation(1, timeless, least)
-      verdict = merge(solved, too_many_revolutions, least%time(1) <= equation%time(i)*(1 + rounding))
+      call solve_time_equation(1, timeless, minimum)
+      verdict = merge(solved, too_many_revolutions, minimum%time(1) <= equation%time(i)*(1 + rounding))
     end if
   end function verdict
 end module feasible_roots

@@ -37,7 +37,7 @@ module flight_time
 
   !> T and its first three derivatives by x.
   type, public :: curve_block
-    real(dp), dimension(block_size) :: time, slope, bend, third
+    real(dp), dimension(block_size) :: time, slope, second, third
     real(dp), dimension(block_size) :: y
   end type curve_block
 
@@ -132,8 +132,9 @@ contains
         tail = 2*m(i)*(q(i)*inverse_y)**3
         time(i) = time(i) + cube(i)*f(i)
         curve%slope(i) = (3*time(i)*x(i) - 2*(eta(i) + q(i)*x(i)*m(i))*inverse_y)*inverse_u(i)
-        curve%bend(i) = (3*time(i) + 5*x(i)*curve%slope(i) + tail)*inverse_u(i)
-        curve%third(i) = (8*curve%slope(i) + x(i)*(7*curve%bend(i) - 3*tail*(q(i)*inverse_y)**2))*inverse_u(i)
+        curve%second(i) = (3*time(i) + 5*x(i)*curve%slope(i) + tail)*inverse_u(i)
+        curve%third(i) = (8*curve%slope(i) + x(i)*(7*curve%second(i) &
+          - 3*tail*(q(i)*inverse_y)**2))*inverse_u(i)
         parabolic_lanes = parabolic_lanes + merge(1_int64, 0_int64, abs(x(i) - 1) < near_parabola)
       end do
     end associate
@@ -194,7 +195,7 @@ contains
       second = (6*m*q**5 - 8*first)*(1/7.0_dp)
       third = (6*m*q**5*(1 - 5*q*q) - 15*second)*(1/9.0_dp)
       curve%slope(i) = first + d*(second + d*third/2)
-      curve%bend(i) = second + d*third
+      curve%second(i) = second + d*third
       curve%third(i) = third
     end do
   end subroutine mend_near_parabolas

@@ -66,13 +66,13 @@ contains
   end subroutine lambert_batch
 
   !> The most revolutions that fit in each problem's time: zero for a faulty problem.
-  pure subroutine lambert_count(n, has_normal, rows, r1, r2, normal, tof, mu, direction, most) &
+  pure subroutine lambert_count(n, has_normal, rows, r1, r2, normal, tof, mu, direction, max_turns) &
     bind(c, name="gooding_lambert_count")
     integer(c_int), value, intent(in) :: n, has_normal
     integer(c_int), intent(in) :: rows(4)
     real(dp), intent(in) :: r1(3, n), r2(3, n), normal(3, rows(1)), tof(rows(2)), mu(rows(3))
     real(dp), intent(in) :: direction(rows(4))
-    real(dp), intent(out) :: most(n)
+    real(dp), intent(out) :: max_turns(n)
     type(problem_block) :: problem
     type(triangle_block) :: triangle
     type(equation_block) :: equation
@@ -86,18 +86,18 @@ contains
       j = min(i + block_size - 1, n)
       call load_problems(i, j - i + 1, rows, normal, tof, mu, direction, problem)
       call measure_triangles(j - i + 1, r1(:, i:j), r2(:, i:j), problem, triangle, equation, status)
-      call count_revolutions(j - i + 1, equation, most(i:j))
+      call count_revolutions(j - i + 1, equation, max_turns(i:j))
     end do
   end subroutine lambert_count
 
-  !> Each problem's transfers of up to `most` revolutions, a row each: `total` = sum(2 most + 1) rows.
-  !> `owner` numbers the problems from `offset`.
-  pure subroutine lambert_list(n, total, has_normal, rows, r1, r2, normal, tof, mu, direction, most, &
+  !> Each problem's transfers of up to `max_turns` revolutions, a row each: `total` = sum(2 max_turns + 1)
+  !> rows. `owner` numbers the problems from `offset`.
+  pure subroutine lambert_list(n, total, has_normal, rows, r1, r2, normal, tof, mu, direction, max_turns, &
     offset, owner, revolutions, high, v1, v2, status) bind(c, name="gooding_lambert_list")
     integer(c_int), value, intent(in) :: n, total, has_normal, offset
     integer(c_int), intent(in) :: rows(4)
     real(dp), intent(in) :: r1(3, n), r2(3, n), normal(3, rows(1)), tof(rows(2)), mu(rows(3))
-    real(dp), intent(in) :: direction(rows(4)), most(n)
+    real(dp), intent(in) :: direction(rows(4)), max_turns(n)
     integer(c_int64_t), intent(out) :: owner(total), revolutions(total)
     integer(c_int8_t), intent(out) :: high(total), status(total)
     real(dp), intent(out) :: v1(3, total), v2(3, total)
@@ -117,7 +117,7 @@ contains
       do while (next <= j)
         begins(next - i + 1) = 1
         met = met + 1
-        next = next + 2*int(most(met)) + 1
+        next = next + 2*int(max_turns(met)) + 1
       end do
       do lane = 1, j - i + 1
         current = current + begins(lane)

@@ -16,8 +16,8 @@ module problems
   real(dp), parameter, public :: prograde = 1, short_way = 2
 
   !> Between these limits, products of four lengths neither overflow nor lose digits.
-  real(dp), parameter, public :: least_length = 1e-50_dp, least_mu = 1e-100_dp, least_chord_ratio = 1e-40_dp
-  real(dp), parameter, public :: most_revolutions = 1e15_dp
+  real(dp), parameter, public :: min_length = 1e-50_dp, min_mu = 1e-100_dp, min_chord_ratio = 1e-40_dp
+  real(dp), parameter, public :: max_revolutions = 1e15_dp
 
   !> All but the two positions.
   type, public :: problem_block

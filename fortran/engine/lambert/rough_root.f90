@@ -13,7 +13,7 @@ module rough_root
   end type rough_block
 
   type :: rough_curve
-    real(sp), dimension(block_size) :: time, slope, bend, third
+    real(sp), dimension(block_size) :: time, slope, second, third
   end type rough_curve
 
   ! F(k) within 1.5e-6 up to k = 100, from scripts/fit_flight_time.py.
@@ -124,7 +124,8 @@ contains
     real(sp) :: qx, cosine, root, other, inverse_y, tail
     integer :: i
 
-    associate (q => rough%q, m => rough%m, time => curve%time, slope => curve%slope, bend => curve%bend)
+    associate (q => rough%q, m => rough%m, time => curve%time, slope => curve%slope, &
+      second_derivative => curve%second)
       do i = 1, n  ! vectorised
         x(i) = merge(1 + sign(0.03_sp, x(i) - 1), x(i), abs(x(i) - 1) + rough%turns(i) < 0.03_sp)
         qx = q(i)*x(i)
@@ -153,8 +154,9 @@ contains
         inverse_y = 1/y(i)
         tail = 2*m(i)*(q(i)*inverse_y)**3
         slope(i) = (3*time(i)*x(i) - 2*(eta(i) + q(i)*x(i)*m(i))*inverse_y)*inverse_u(i)
-        bend(i) = (3*time(i) + 5*x(i)*slope(i) + tail)*inverse_u(i)
-        curve%third(i) = (8*slope(i) + x(i)*(7*bend(i) - 3*tail*(q(i)*inverse_y)**2))*inverse_u(i)
+        second_derivative(i) = (3*time(i) + 5*x(i)*slope(i) + tail)*inverse_u(i)
+        curve%third(i) = (8*slope(i) + x(i)*(7*second_derivative(i) &
+          - 3*tail*(q(i)*inverse_y)**2))*inverse_u(i)
       end do
     end associate
   end subroutine evaluate
@@ -171,7 +173,7 @@ contains
     do i = 1, n  ! vectorised
       inverse = 1/curve%slope(i)
       newton = (rough%time(i) - curve%time(i))*inverse
-      bent = newton*curve%bend(i)*inverse
+      bent = newton*curve%second(i)*inverse
       step = newton*(1 + bent/2)/(1 + bent + newton**2*curve%third(i)*inverse*(1/6.0_sp))
       x(i) = x(i) + merge(0.0_sp, step, rough%turns(i) > 0)
     end do
@@ -183,16 +185,16 @@ contains
     type(rough_block), intent(in) :: rough
     type(rough_curve), intent(in) :: curve
     real(sp), intent(inout) :: x(block_size)
-    real(sp) :: inverse, miss, first, second, radical, next
+    real(sp) :: inverse, residual, first, second, radical, next
     integer :: i
 
     do i = 1, n  ! vectorised
       inverse = 1/curve%time(i)
-      miss = 6*(curve%time(i) - rough%time(i))/(5*rough%time(i) + curve%time(i))
+      residual = 6*(curve%time(i) - rough%time(i))/(5*rough%time(i) + curve%time(i))
       first = curve%slope(i)*inverse
-      second = curve%bend(i)*inverse - (5/3.0_sp)*first**2
-      radical = rough%branch(i)*sqrt(max(first**2 - 2*second*miss, 0.0_sp))
-      next = x(i) + merge(-2*miss, radical - first, radical*first > 0) &
+      second = curve%second(i)*inverse - (5/3.0_sp)*first**2
+      radical = rough%branch(i)*sqrt(max(first**2 - 2*second*residual, 0.0_sp))
+      next = x(i) + merge(-2*residual, radical - first, radical*first > 0) &
         /merge(first + radical, second, radical*first > 0)
       x(i) = merge(next, x(i), abs(next) < min(edge, rough%turns(i)))
     end do

@@ -2,13 +2,13 @@
 !> A lane's result does not depend on its neighbours, to the last bit.
 module time_equation
   use, intrinsic :: iso_fortran_env, only: int64
-  use bracketed_root, only: briefest_time, least_m, find_bracketed_roots
+  use bracketed_root, only: briefest_time, min_m, find_bracketed_roots
   use constants, only: dp, block_size
   use flight_time, only: curve_block, equation_block, root_block, high_energy, low_energy, evaluate_time, y_of
   use rough_root, only: find_rough_root
   implicit none (type, external)
   private
-  public :: solve_time_equation, equation_block, root_block, high_energy, low_energy, briefest_time, least_m
+  public :: solve_time_equation, equation_block, root_block, high_energy, low_energy, briefest_time, min_m
 
   ! The step is of fourth order, so one this small beside the scale of T's features leaves only rounding.
   real(dp), parameter :: small_step = 8e-5_dp
@@ -68,7 +68,8 @@ contains
     type(root_block), intent(inout) :: root
     integer(int64), intent(out) :: finished_lanes
     type(curve_block) :: curve
-    real(dp), dimension(block_size) :: step, bending  !! the size of the series' later terms beside its first
+    !> The size of the series' later terms beside its first.
+    real(dp), dimension(block_size) :: step, later_terms
     real(dp) :: inverse, newton, second, third, x, scale, branch
     integer :: i
 
@@ -76,23 +77,23 @@ contains
     do i = 1, n  ! vectorised
       inverse = 1/curve%slope(i)
       newton = (equation%time(i) - curve%time(i))*inverse
-      second = newton*curve%bend(i)*inverse/2
+      second = newton*curve%second(i)*inverse/2
       third = newton*newton*curve%third(i)*inverse*(1/6.0_dp)
       step(i) = newton*(1 - second + (2*second**2 - third))
-      bending(i) = abs(second) + abs(third)
-      root%slope(i) = curve%slope(i) + step(i)*(curve%bend(i) + step(i)*curve%third(i)/2)
+      later_terms(i) = abs(second) + abs(third)
+      root%slope(i) = curve%slope(i) + step(i)*(curve%second(i) + step(i)*curve%third(i)/2)
     end do
     finished_lanes = 0
     do i = 1, n  ! vectorised
       x = root%x(i)
       root%y(i) = y_of(equation%q(i), equation%m(i), x + step(i))
-      root%x(i) = x + merge(step(i), 0.0_dp, bending(i) < 0.1_dp)
+      root%x(i) = x + merge(step(i), 0.0_dp, later_terms(i) < 0.1_dp)
       root%time(i) = equation%time(i)
       ! Near x = 1, the derivatives' errors grow as powers of 1 / (1 - x).
       scale = min(small_step*min(1 + x, curve%y(i) + abs(x)), abs(1 - x))
       branch = merge(equation%branch(i), low_energy, equation%revolutions(i) > 0)
       root%exists(i) = merge(1.0_dp, 0.0_dp, &
-        min(scale - abs(step(i)), small_step - bending(i), curve%slope(i)*branch) + 0*step(i) > 0)
+        min(scale - abs(step(i)), small_step - later_terms(i), curve%slope(i)*branch) + 0*step(i) > 0)
       finished_lanes = finished_lanes + merge(1_int64, 0_int64, root%exists(i) > 0)
     end do
   end subroutine finish

@@ -7,7 +7,7 @@ module triangles
   use edge_cases, only: find_plane, first_fault
   use elementary, only: nearest_whole
   use flight_time, only: equation_block
-  use problems, only: problem_block, least_length, least_mu, most_revolutions, short_way, solved
+  use problems, only: problem_block, min_length, min_mu, max_revolutions, short_way, solved
   use vectors, only: vector, vector_block, operator(+), operator(-), operator(*), at, cross, dot, put
   implicit none (type, external)
   private
@@ -64,8 +64,8 @@ contains
       call put(triangle%r2, i, vector(r2(1, i), r2(2, i), r2(3, i)))
       triangle%a(i) = sqrt(dot(at(triangle%r1, i), at(triangle%r1, i)))
       triangle%b(i) = sqrt(dot(at(triangle%r2, i), at(triangle%r2, i)))
-      whole = nearest_whole(min(abs(problem%revolutions(i)), most_revolutions))
-      margin = min(problem%mu(i) - least_mu, 1/least_mu - problem%mu(i), problem%tof(i)) &
+      whole = nearest_whole(min(abs(problem%revolutions(i)), max_revolutions))
+      margin = min(problem%mu(i) - min_mu, 1/min_mu - problem%mu(i), problem%tof(i)) &
         + 0*(problem%mu(i) + problem%tof(i))
       work%margin(i) = merge(margin, 0.0_dp, whole == problem%revolutions(i))
     end do
@@ -128,7 +128,7 @@ contains
       pole2 = work%pole2(i)
       by_length = abs(problem%direction(i)) == short_way
       margin = min(merge(pole2, turn(i)**2, by_length) - (clear_angle*ab)**2, work%dot(i) - opposite*ab, &
-        min(triangle%a(i), triangle%b(i)) - 2*least_length, 1/least_length - s, work%margin(i))
+        min(triangle%a(i), triangle%b(i)) - 2*min_length, 1/min_length - s, work%margin(i))
       sense = sign(1.0_dp, problem%direction(i)*merge(1.0_dp, turn(i), by_length))
       work%sense(i) = merge(sense, 0.0_dp, margin + 0*(turn(i) + s + work%margin(i)) > 0)
       doubtful_lanes = doubtful_lanes + merge(1_int64, 0_int64, work%sense(i) == 0)

@@ -10,7 +10,7 @@ module candidates
     real(dp) :: ranges(3)
     type(vector) :: velocity  !! at the point that the middle sighting shows
     ! `polish` sets the rest.
-    real(dp) :: doubt = 0  !! the relative error that rounding may leave
+    real(dp) :: uncertainty = 0  !! the relative error that rounding may leave
     integer :: half_revolutions = 0
     logical :: in_family = .false.
   end type candidate
@@ -20,7 +20,7 @@ module candidates
     integer :: count = 0
   end type candidate_list
 
-  real(dp), parameter :: least_gap = 1e-11_dp, most_gap = 0.02_dp  !! relative gaps that make two orbits one
+  real(dp), parameter :: min_gap = 1e-11_dp, max_gap = 0.02_dp  !! relative gaps that make two orbits one
 
 contains
 
@@ -39,7 +39,8 @@ contains
     list%item(list%count) = orbit
   end subroutine add
 
-  !> Keeps one of each set of orbits that differ by no more than their doubt. `length` is the problem's size.
+  !> Keeps one of each set of orbits that differ by no more than their uncertainty. `length` is the problem's
+  !> size.
   pure subroutine remove_repeats(list, length)
     type(candidate_list), intent(inout) :: list
     real(dp), intent(in) :: length
@@ -52,7 +53,7 @@ contains
     kept = 1
     do i = 2, list%count
       associate (orbit => list%item(i))
-        gap = min(least_gap + 16*orbit%doubt, most_gap)
+        gap = min(min_gap + 16*orbit%uncertainty, max_gap)
         speed = norm(orbit%velocity) + 1/sqrt(length + abs(orbit%ranges(2)))
         repeated = .false.
         do j = kept, 1, -1

@@ -7,18 +7,18 @@ module least_squares
 
 contains
 
-  !> The step that minimises |miss + slopes step|**2 + |damping step|**2, by Gram and Schmidt's factors.
-  !> `gain` is about the most that the step can be per unit of miss.
-  pure subroutine damped_step(slopes, miss, damping, step, gain)
-    real(dp), intent(in) :: slopes(4, 4), miss(4), damping
+  !> The step that minimises |residual + jacobian step|**2 + |damping step|**2, by Gram and Schmidt's factors.
+  !> `gain` is about the most that the step can be per unit of residual.
+  pure subroutine damped_step(jacobian, residual, damping, step, gain)
+    real(dp), intent(in) :: jacobian(4, 4), residual(4), damping
     real(dp), intent(out) :: step(4), gain
     real(dp) :: columns(8, 5), inverse(4, 4), factor, squares(4), parts(4)
     integer :: i, j
 
     columns = 0
     inverse = 0
-    columns(:4, :4) = slopes
-    columns(:4, 5) = miss
+    columns(:4, :4) = jacobian
+    columns(:4, 5) = residual
     do j = 1, 4
       columns(4 + j, j) = damping
       inverse(j, j) = 1

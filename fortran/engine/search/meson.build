@@ -1,5 +1,5 @@
 engine_sources += files(
-  'scenes.f90',
+  'scaled_problems.f90',
   'candidates.f90',
   'subdivision/cells.f90',
   'subdivision/cell_queues.f90',

@@ -7,7 +7,7 @@ module search
   use cell_queues, only: cell_queue
   use plane_search, only: search_planes
   use polish, only: polish_orbits
-  use scenes, only: scene, is_indeterminate, least_period, nudged, point, revolution_limit
+  use scaled_problems, only: scaled_problem, is_indeterminate, min_period, nudged, point, revolution_limit
   use vectors, only: vector, operator(-), operator(*), cross, dot, norm, unit_vector
   implicit none (type, external)
   private
@@ -23,41 +23,41 @@ module search
 contains
 
   !> `queue` is work space, and counts the effort.
-  pure subroutine find_orbits(view, queue, orbits, status)
-    type(scene), intent(in) :: view
+  pure subroutine find_orbits(problem, queue, orbits, status)
+    type(scaled_problem), intent(in) :: problem
     type(cell_queue), intent(inout) :: queue
     type(candidate_list), intent(inout) :: orbits
     integer, intent(out) :: status
-    type(scene) :: moved
+    type(scaled_problem) :: moved
     logical :: finished(3), undecided
-    integer :: most_effort, for_revolutions, side, i, kept
+    integer :: max_effort, for_revolutions, side, i, kept
 
     orbits%count = 0
-    undecided = is_indeterminate(view)
+    undecided = is_indeterminate(problem)
     ! Lines from the centre that share no plane meet no orbit, but would be searched for one of no size.
     status = complete
-    if (all(view%seen%distance == 0) .and. .not. undecided) return
-    most_effort = merge(effort_for_a_family, effort_limit, undecided)
+    if (all(problem%seen%distance == 0) .and. .not. undecided) return
+    max_effort = merge(effort_for_a_family, effort_limit, undecided)
     for_revolutions = effort_a_revolution &
-      *int(min(view%span/least_period(view), view%bounds%most_revolutions, revolution_limit))
-    call search_arcs(view, short_way, most_effort/8, queue, orbits, finished(1))
+      *int(min(problem%span/min_period(problem), problem%bounds%max_revolutions, revolution_limit))
+    call search_arcs(problem, short_way, max_effort/8, queue, orbits, finished(1))
     do side = 1, -1, -2
-      moved = nudged(view, undecided, side)
-      call search_arcs(merge(view, moved, undecided), long_way, most_effort/8, queue, orbits, finished(2))
-      call search_planes(moved, most_effort + merge(0, for_revolutions, undecided), queue, orbits, finished(3))
+      moved = nudged(problem, undecided, side)
+      call search_arcs(merge(problem, moved, undecided), long_way, max_effort/8, queue, orbits, finished(2))
+      call search_planes(moved, max_effort + merge(0, for_revolutions, undecided), queue, orbits, finished(3))
       if (undecided .or. .not. (moved%is_nudged .and. all(finished))) exit
     end do
-    call polish_orbits(view, orbits)
+    call polish_orbits(problem, orbits)
 
     kept = 0
     do i = 1, orbits%count
-      if (.not. is_within_bounds(view, orbits%item(i))) cycle
+      if (.not. is_within_bounds(problem, orbits%item(i))) cycle
       kept = kept + 1
       orbits%item(kept) = orbits%item(i)
       if (undecided) orbits%item(kept)%in_family = .true.
     end do
     orbits%count = kept
-    call remove_repeats(orbits, view%seen(2)%grain)
+    call remove_repeats(orbits, problem%seen(2)%length_scale)
 
     status = merge(complete, cut_short, all(finished))
     do i = 1, orbits%count
@@ -66,37 +66,37 @@ contains
     if (undecided) status = indeterminate
   end subroutine find_orbits
 
-  pure logical function is_within_bounds(view, orbit) result(within)
-    type(scene), intent(in) :: view
+  pure logical function is_within_bounds(problem, orbit) result(within)
+    type(scaled_problem), intent(in) :: problem
     type(candidate), intent(in) :: orbit
     type(vector) :: position, momentum
     real(dp) :: e, zero
 
-    position = point(view%seen(2), orbit%ranges(2))
+    position = point(problem%seen(2), orbit%ranges(2))
     momentum = cross(position, orbit%velocity)
     e = norm(cross(orbit%velocity, momentum) - unit_vector(position))
     ! A range that rounding cannot tell from zero has no sign.
-    zero = min(4*orbit%doubt, 1e-7_dp)*norm(position)
-    associate (limit => view%bounds)
+    zero = min(4*orbit%uncertainty, 1e-7_dp)*norm(position)
+    associate (limit => problem%bounds)
       within = (limit%negative_ranges .or. all(orbit%ranges > zero)) &
-        .and. all(abs(orbit%ranges) >= limit%least_range .and. abs(orbit%ranges) <= limit%most_range) &
-        .and. dot(momentum, momentum)/(1 + e) >= limit%least_pericentre .and. e <= limit%most_eccentricity &
-        .and. orbit%half_revolutions/2 <= min(limit%most_revolutions, revolution_limit) &
+        .and. all(abs(orbit%ranges) >= limit%min_range .and. abs(orbit%ranges) <= limit%max_range) &
+        .and. dot(momentum, momentum)/(1 + e) >= limit%min_pericentre .and. e <= limit%max_eccentricity &
+        .and. orbit%half_revolutions/2 <= min(limit%max_revolutions, revolution_limit) &
         .and. norm(orbit%velocity)*limit%slowness < 1
     end associate
   end function is_within_bounds
 
   !> Whether the orbit stays near the observer, and moves past at a small share of the orbital speed.
-  pure logical function follows_observer(view, orbit)
-    type(scene), intent(in) :: view
+  pure logical function follows_observer(problem, orbit)
+    type(scaled_problem), intent(in) :: problem
     type(candidate), intent(in) :: orbit
     real(dp), parameter :: near = 0.05_dp, slow = 0.1_dp
     type(vector) :: offsets(3)
     real(dp) :: radii(3)
 
-    radii = norm(view%seen%site)
-    offsets = orbit%ranges*view%seen%line
+    radii = norm(problem%seen%site)
+    offsets = orbit%ranges*problem%seen%line
     follows_observer = all(abs(orbit%ranges) < near*radii) .and. all(norm(offsets(2:) - offsets(:2)) &
-      < slow*(view%seen(2:)%time - view%seen(:2)%time)/sqrt(radii(2)))
+      < slow*(problem%seen(2:)%time - problem%seen(:2)%time)/sqrt(radii(2)))
   end function follows_observer
 end module search

@@ -6,7 +6,7 @@ module search_api
   use cell_queues, only: cell_queue
   use kepler, only: flight_block, state_block, propagate
   use polish, only: polish_orbits
-  use scenes, only: bounds, scene, make_scene, point
+  use scaled_problems, only: bounds, scaled_problem, scale_problem, point
   use search, only: complete, cut_short, not_finite, times_out_of_order, zero_sight_line, find_orbits, &
     follows_observer, is_within_bounds
   use vectors, only: at, components, put, vector_of
@@ -33,7 +33,7 @@ contains
     integer(c_int), intent(inout) :: labels(4, room), statuses(n)
     integer(c_int), intent(out) :: counts(4)
     type(bounds) :: asked
-    type(scene) :: view
+    type(scaled_problem) :: problem
     type(cell_queue) :: queue
     type(candidate_list) :: orbits
     integer :: i, status
@@ -45,16 +45,17 @@ contains
         orbits%count = 0
         status = fault_of(times(:, i), sites(:, :, i), lines(:, :, i))
         if (status == complete) then
-          view = make_scene(times(:, i), sites(:, :, i), lines(:, :, i), mu, asked)
+          problem = scale_problem(times(:, i), sites(:, :, i), lines(:, :, i), mu, asked)
           status = cut_short  ! if the times are too far out of scale to work with
-          if (view%span > 1e-30_dp .and. view%span < 1e30_dp) call find_orbits(view, queue, orbits, status)
+          if (problem%span > 1e-30_dp .and. problem%span < 1e30_dp) call find_orbits(problem, queue, orbits, &
+            status)
         end if
         effort = queue%effort
         if (rows + orbits%count > room) then
           needed = orbits%count
           return
         end if
-        if (orbits%count > 0) call write_solutions(view, orbits%item(:orbits%count), i - 1, &
+        if (orbits%count > 0) call write_solutions(problem, orbits%item(:orbits%count), i - 1, &
           numbers(:, rows + 1:), labels(:, rows + 1:))
         statuses(i) = status
         rows = rows + orbits%count
@@ -74,22 +75,22 @@ contains
     real(dp), value, intent(in) :: mu
     real(dp), intent(out) :: numbers(9, n)
     integer(c_int), intent(out) :: labels(4, n), verdicts(n)
-    type(scene) :: view
+    type(scaled_problem) :: problem
     type(candidate_list) :: orbits
     integer :: i
 
-    view = make_scene(times, sites, lines, mu, bounds_of(limits, negative_ranges))
+    problem = scale_problem(times, sites, lines, mu, bounds_of(limits, negative_ranges))
     numbers = 0
     labels = 0
     verdicts = -1
     do i = 1, n
       orbits%count = 0
-      call add(orbits, candidate(starts(:3, i)/view%length_unit, &
-        vector_of(starts(4:, i)*(view%time_unit/view%length_unit))))
-      call polish_orbits(view, orbits)
+      call add(orbits, candidate(starts(:3, i)/problem%length_unit, &
+        vector_of(starts(4:, i)*(problem%time_unit/problem%length_unit))))
+      call polish_orbits(problem, orbits)
       if (orbits%count == 0) cycle
-      verdicts(i) = merge(1, 0, is_within_bounds(view, orbits%item(1)))
-      call write_solutions(view, orbits%item(:1), 0, numbers(:, i:), labels(:, i:))
+      verdicts(i) = merge(1, 0, is_within_bounds(problem, orbits%item(1)))
+      call write_solutions(problem, orbits%item(:1), 0, numbers(:, i:), labels(:, i:))
     end do
   end subroutine refine_orbits
 
@@ -110,10 +111,10 @@ contains
     if (.not. all(abs(sites) <= largest .and. abs(lines) <= largest)) status = not_finite
   end function fault_of
 
-  pure subroutine write_solutions(view, orbits, problem, numbers, labels)
-    type(scene), intent(in) :: view
+  pure subroutine write_solutions(problem, orbits, row, numbers, labels)
+    type(scaled_problem), intent(in) :: problem
     type(candidate), intent(in) :: orbits(:)
-    integer, intent(in) :: problem
+    integer, intent(in) :: row
     real(dp), intent(inout) :: numbers(:, :)
     integer(c_int), intent(inout) :: labels(:, :)
     type(state_block) :: states
@@ -124,21 +125,21 @@ contains
     do before = 0, size(orbits) - 1, block_size
       n = min(block_size, size(orbits) - before)
       do i = 1, n
-        call put(states%position, i, point(view%seen(2), orbits(before + i)%ranges(2)))
+        call put(states%position, i, point(problem%seen(2), orbits(before + i)%ranges(2)))
         call put(states%velocity, i, orbits(before + i)%velocity)
-        delay(i) = view%bounds%slowness*orbits(before + i)%ranges(2)
+        delay(i) = problem%bounds%slowness*orbits(before + i)%ranges(2)
       end do
       ! The middle sighting shows where the object was when the light left it.
-      if (view%bounds%slowness > 0) then
+      if (problem%bounds%slowness > 0) then
         call propagate(n, states, delay, flight)
         states = flight%arrival
       end if
       do i = 1, n
         associate (orbit => orbits(before + i))
-          numbers(:, before + i) = view%length_unit*[orbit%ranges, components(at(states%position, i)), &
-            components(at(states%velocity, i))/view%time_unit]
-          labels(:, before + i) = [problem, orbit%half_revolutions, &
-            merge(1, 0, [follows_observer(view, orbit), orbit%in_family])]
+          numbers(:, before + i) = problem%length_unit*[orbit%ranges, components(at(states%position, i)), &
+            components(at(states%velocity, i))/problem%time_unit]
+          labels(:, before + i) = [row, orbit%half_revolutions, &
+            merge(1, 0, [follows_observer(problem, orbit), orbit%in_family])]
         end associate
       end do
     end do

@@ -86,7 +86,7 @@ def lambert_count(
     tof: ArrayLike,
     mu: ArrayLike,
     direction: ArrayLike,
-    most: NDArray[np.float64],
+    max_turns: NDArray[np.float64],
 ) -> None: ...
 def lambert_list(
     has_normal: int,
@@ -97,7 +97,7 @@ def lambert_list(
     tof: ArrayLike,
     mu: ArrayLike,
     direction: ArrayLike,
-    most: ArrayLike,
+    max_turns: ArrayLike,
     offset: int,
     owner: NDArray[np.int64],
     revolutions: NDArray[np.int64],

@@ -12,7 +12,14 @@ _V3 = (*_V2, "AVX", "AVX2", "BMI", "BMI2", "F16C", "FMA3", "LZCNT", "MOVBE")
 _V4 = (*_V3, "AVX512F", "AVX512BW", "AVX512CD", "AVX512DQ", "AVX512VL")
 _FEATURES_NEEDED = {"avx512": _V4, "avx2": _V3, "baseline": ()}
 # Older releases of NumPy do not look for these, so Linux is asked, by its own names for them.
-_LINUX_NAMES = {"CX16": "cx16", "LAHF": "lahf_lm", "BMI": "bmi1", "BMI2": "bmi2", "LZCNT": "abm", "MOVBE": "movbe"}
+_LINUX_NAMES = {
+    "CX16": "cx16",
+    "LAHF": "lahf_lm",
+    "BMI": "bmi1",
+    "BMI2": "bmi2",
+    "LZCNT": "abm",
+    "MOVBE": "movbe",
+}
 
 
 def processor_features() -> dict[str, bool]:

@@ -33,18 +33,18 @@ def search_options(
     light_speed: float,
 ) -> SearchOptions:
     negative_ranges = true_or_false(negative_ranges, "negative_ranges")
-    least_range = _not_negative(min_range, "min_range")
-    most_range = 0.0 if max_range is None else _not_negative(max_range, "max_range", infinite=True)
-    if max_range is not None and most_range <= least_range:
-        raise InputError(f"max_range must exceed min_range, but they are {most_range:g} and {least_range:g}")
+    nearest = _not_negative(min_range, "min_range")
+    farthest = 0.0 if max_range is None else _not_negative(max_range, "max_range", infinite=True)
+    if max_range is not None and farthest <= nearest:
+        raise InputError(f"max_range must exceed min_range, but they are {farthest:g} and {nearest:g}")
     speed = _not_negative(light_speed, "light_speed", infinite=True)
     if speed == 0:
         raise InputError("light_speed must be above zero; leave it out for no light time")
     limits = [
         _not_negative(min_pericentre, "min_pericentre"),
         _not_negative(max_eccentricity, "max_eccentricity", infinite=True),
-        least_range,
-        most_range,
+        nearest,
+        farthest,
         _revolutions(max_revolutions),
         1 / speed,
     ]

@@ -1,4 +1,4 @@
-"""Turns the engine's rows into `Solution`s, with elements, misses and sensitivity to the angles."""
+"""Turns the engine's rows into `Solution`s, with elements, residuals and sensitivity to the angles."""
 
 import math
 
@@ -27,8 +27,8 @@ def describe(problem: Problem, found: SolutionBatch, slowness: float) -> tuple[S
     elapsed = problem.times - problem.times[1] - slowness * found.ranges
     path, transition = propagate_with_transition(states[:, None], elapsed, problem.mu)
     lines = unit_sight_lines(problem)
-    misses = miss_arcsec(problem.sites, lines, path[..., :3], found.ranges)
-    with np.errstate(all="ignore"):  # A parabola's `a` and a straight line's `i` have no finite slope.
+    residuals = miss_arcsec(problem.sites, lines, path[..., :3], found.ranges)
+    with np.errstate(all="ignore"):  # A parabola's `a` and a straight line's `i` have no finite derivative.
         shifts = _shifts_of_state(lines, transition[:, :, :3], found)
         sensitivities = _worst_changes(states, shifts, problem.mu).tolist()
     epoch = float(problem.times[1])
@@ -40,7 +40,7 @@ def describe(problem: Problem, found: SolutionBatch, slowness: float) -> tuple[S
             position=found.position[row],
             velocity=found.velocity[row],
             elements=elements_from_state(found.position[row], found.velocity[row], problem.mu, epoch),
-            miss_arcsec=misses[row],
+            miss_arcsec=residuals[row],
             sensitivity=None if in_family else Sensitivity(*sensitivities[row]),
             follows_observer=follows_observer,
             in_family=in_family,
@@ -49,12 +49,12 @@ def describe(problem: Problem, found: SolutionBatch, slowness: float) -> tuple[S
     )
 
 
-def _shifts_of_state(lines: Floats, position_slopes: Floats, found: SolutionBatch) -> Floats:
+def _shifts_of_state(lines: Floats, position_partials: Floats, found: SolutionBatch) -> Floats:
     """(n, 6, 6): the change of each state that an arcsecond on each of the six angles makes."""
     across = np.linalg.svd(lines[:, None])[2][:, 1:]
-    slopes = (across @ position_slopes).reshape(-1, 6, 6)
-    slopes[found.in_family | (np.linalg.slogdet(slopes)[0] == 0)] = np.nan
-    shifts: Floats = np.linalg.inv(slopes) * (_ARCSEC * found.ranges.repeat(2, axis=1))[:, None]
+    jacobian = (across @ position_partials).reshape(-1, 6, 6)
+    jacobian[found.in_family | (np.linalg.slogdet(jacobian)[0] == 0)] = np.nan
+    shifts: Floats = np.linalg.inv(jacobian) * (_ARCSEC * found.ranges.repeat(2, axis=1))[:, None]
     return shifts
 
 

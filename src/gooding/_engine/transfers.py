@@ -104,15 +104,15 @@ def lambert_all(
         )
     arguments = Arguments(r1, r2, normal, tof, mu, direction)
     workers = thread_count(threads)
-    most = _most_revolutions(arguments, workers)
+    max_turns = _max_turns(arguments, workers)
     if max_revolutions is not None:
-        np.minimum(most, min(max_revolutions, _MAX_EXTRA_TRANSFERS), out=most)
-    if (extra := 2 * most.sum()) > _MAX_EXTRA_TRANSFERS:
+        np.minimum(max_turns, min(max_revolutions, _MAX_EXTRA_TRANSFERS), out=max_turns)
+    if (extra := 2 * max_turns.sum()) > _MAX_EXTRA_TRANSFERS:
         raise InputError(
             f"{extra:.3g} transfers with revolutions fit, and at most {_MAX_EXTRA_TRANSFERS:,} are listed "
             "at once: check the units, or lower max_revolutions"
         )
-    transfers = _list(arguments, workers, most)
+    transfers = _list(arguments, workers, max_turns)
     if not arguments.shape and transfers.status[0]:
         raise _error(LambertStatus(transfers.status[0]), arguments)
     return transfers
@@ -179,20 +179,20 @@ def _solve(
     _share_out(solve_piece, arguments.pieces(), workers)
 
 
-def _most_revolutions(arguments: Arguments, workers: int) -> Floats:
-    most = np.empty(arguments.size)
+def _max_turns(arguments: Arguments, workers: int) -> Floats:
+    max_turns = np.empty(arguments.size)
 
     def count_piece(piece: Piece) -> None:
-        kernels.lambert_count(*arguments.take(piece, with_revolutions=False), most[piece.rows])
+        kernels.lambert_count(*arguments.take(piece, with_revolutions=False), max_turns[piece.rows])
 
     _share_out(count_piece, arguments.pieces(), workers)
-    return most
+    return max_turns
 
 
-def _list(arguments: Arguments, workers: int, most: Floats) -> Transfers:
+def _list(arguments: Arguments, workers: int, max_turns: Floats) -> Transfers:
     tasks, total = [], 0
     for piece in arguments.pieces():
-        count = len(most[piece.rows]) + 2 * int(most[piece.rows].sum())
+        count = len(max_turns[piece.rows]) + 2 * int(max_turns[piece.rows].sum())
         tasks.append((piece, slice(total, total + count)))
         total += count
     block = np.empty(8 * total)  # as in `_outputs`
@@ -204,7 +204,7 @@ def _list(arguments: Arguments, workers: int, most: Floats) -> Transfers:
         piece, rows = task
         outputs = (column[rows] for column in (problem, revolutions, high, v1, v2, status))
         inputs = arguments.take(piece, with_revolutions=False)
-        kernels.lambert_list(*inputs, most[piece.rows], piece.rows.start, *outputs)
+        kernels.lambert_list(*inputs, max_turns[piece.rows], piece.rows.start, *outputs)
 
     _share_out(list_piece, tasks, workers)
     return Transfers(problem, revolutions, high, v1, v2, status)
@@ -213,7 +213,7 @@ def _list(arguments: Arguments, workers: int, most: Floats) -> Transfers:
 def _error(status: LambertStatus, arguments: Arguments) -> LambertError:
     """The error for the one problem in `arguments`, with the value at fault if there is one."""
     if status is LambertStatus.TOO_MANY_REVOLUTIONS:
-        return LambertError(status, int(_most_revolutions(arguments, 1)[0]))
+        return LambertError(status, int(_max_turns(arguments, 1)[0]))
     values = {name: np.asarray(value, float) for name, value in arguments.values.items()}
     if status is LambertStatus.NOT_FINITE:
         name = next(name for name, value in values.items() if not np.isfinite(value).all())

@@ -54,8 +54,8 @@ def miss_arcsec(sites: Floats, unit_lines: Floats, path: Floats, ranges: Floats)
     along = np.vecdot(seen, unit_lines)
     across = np.linalg.norm(seen - along[..., None] * unit_lines, axis=-1)
     # An orbit through the site has no direction from there, so it is viewed from a little way off.
-    least = 1e-5 * np.linalg.norm(sites, axis=-1)
-    along = np.where(np.abs(along) < least, least, np.where(ranges < 0, -along, along))
+    nearest = 1e-5 * np.linalg.norm(sites, axis=-1)
+    along = np.where(np.abs(along) < nearest, nearest, np.where(ranges < 0, -along, along))
     miss: Floats = 3600 * np.degrees(np.arctan2(across, along))
     return miss
 

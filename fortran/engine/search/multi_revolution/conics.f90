@@ -9,7 +9,7 @@ module conics
   use constants, only: dp, pi
   use cells, only: samples
   use elementary, only: arctangent
-  use scenes, only: sighting, point
+  use scaled_problems, only: sighting, point
   use vectors, only: vector, operator(+), operator(-), operator(*), components, cross, dot, norm, &
     unit_vector
   implicit none (type, external)
@@ -72,7 +72,7 @@ contains
           a = row(outward(:, :, next), i)
           b = row(outward(:, :, last), i)
           set%side(i, k) = sqrt(set%radius(i, next)*set%radius(i, last)*dot(b - a, b - a)) + speck
-          set%pull(i, k) = abs(dot(seen(k)%line, cross(a, b)))
+          set%pull(i, k) = dot(seen(k)%line, cross(a, b))
         end do
       end associate
     end do

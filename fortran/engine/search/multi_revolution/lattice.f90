@@ -5,15 +5,15 @@
 !> where both are whole. So one sweep of the planes serves every count of revolutions.
 module lattice
   use constants, only: dp
-  use cell_models, only: highest, pointed, smooth_function, rounding, span_of
+  use cell_models, only: highest, cusp, smooth_function, rounding, span_of
   use cell_queues, only: cell_queue, push
   use cell_regions, only: region, narrowed
   use cells, only: cell, samples
   use conics, only: timing_set, triangle_set, in_line
   use equation_pairs, only: equation_pair, linearise, looseness, require_values
   use plane_charts, only: chart
-  use plane_conditions, only: caution_for
-  use scenes, only: scene, revolution_limit
+  use plane_conditions, only: safety_factor_for
+  use scaled_problems, only: scaled_problem, revolution_limit
   implicit none (type, external)
   private
   public :: count_turns, turns_in_sense, aim_cells
@@ -21,8 +21,8 @@ module lattice
   type, public :: turn_set
     real(dp) :: elapsed(samples, 2), needed(samples, 2)  !! u and v are elapsed - sense needed
     real(dp) :: gaps(2)  !! the two times
-    real(dp) :: most(2)  !! no orbit that is sought has a larger u or v
-    real(dp) :: caution, noise
+    real(dp) :: maximum(2)  !! no orbit that is sought has a larger u or v
+    real(dp) :: safety_factor, noise
   end type turn_set
 
   real(dp), parameter, public :: nearly_in_line = 5e-5_dp  !! radians
@@ -30,8 +30,8 @@ module lattice
 
 contains
 
-  pure subroutine count_turns(view, map, set, timing, turns)
-    type(scene), intent(in) :: view
+  pure subroutine count_turns(problem, map, set, timing, turns)
+    type(scaled_problem), intent(in) :: problem
     type(chart), intent(in) :: map
     type(triangle_set), intent(in) :: set
     type(timing_set), intent(in) :: timing
@@ -41,19 +41,21 @@ contains
     do k = 1, 2
       turns%gaps(k) = map%seen(k + 1)%time - map%seen(1)%time
       turns%elapsed(:, k) = timing%rate &
-        *(turns%gaps(k) - view%bounds%slowness*(set%ranges(:, k + 1) - set%ranges(:, 1)))
+        *(turns%gaps(k) - problem%bounds%slowness*(set%ranges(:, k + 1) - set%ranges(:, 1)))
     end do
-    turns%most = (min(view%bounds%most_revolutions, revolution_limit) + 1)*abs(turns%gaps)/view%span + 2
+    turns%maximum = (min(problem%bounds%max_revolutions, revolution_limit) + 1)*abs(turns%gaps)/problem%span &
+      + 2
     turns%needed(:, 1) = timing%to_b
     turns%needed(:, 2) = timing%to_c
-    turns%caution = merge(smooth_function, pointed, caution_for(set) == smooth_function)
+    turns%safety_factor = merge(smooth_function, cusp, safety_factor_for(set) == smooth_function)
     ! A position is rounded like its range. That counts for more as the three near a straight line.
     associate (radius => set%farthest(6), length => max(set%farthest(6), maxval(abs(set%ranges(6, :)))))
-      turns%noise = rounding*(1 + length*highest(set%longest/set%area))*(1 + view%span/(radius*sqrt(radius)))
+      turns%noise = rounding*(1 + length*highest(set%longest/set%area))*(1 &
+        + problem%span/(radius*sqrt(radius)))
     end associate
     ! Positions in line with the centre fix no conic. Its neighbours stand in for it, as far as `polish`.
     if (in_line(set, nearly_in_line)) then
-      turns%noise = turns%noise + 3*nearly_in_line*(1 + timing%rate(6)*view%span)
+      turns%noise = turns%noise + 3*nearly_in_line*(1 + timing%rate(6)*problem%span)
     end if
   end subroutine count_turns
 
@@ -84,13 +86,13 @@ contains
     outer = merge(1, 2, abs(turns%gaps(1)) < abs(turns%gaps(2)))
     inner = 3 - outer
     sampled = turns_in_sense(turns, patch%sense)
-    outer_span = whole_span(sampled(:, outer), turns, turns%most(outer))
+    outer_span = whole_span(sampled(:, outer), turns, turns%maximum(outer))
     if (outer_span(1) > outer_span(2)) return
-    inner_span = whole_span(sampled(:, inner), turns, turns%most(inner))
+    inner_span = whole_span(sampled(:, inner), turns, turns%maximum(inner))
     if (inner_span(1) > inner_span(2)) return
     ! In this blend the mean motion cancels, so its span is small however many the turns.
     ratio = turns%gaps(outer)/turns%gaps(inner)
-    band = span_of(sampled(:, outer) - ratio*sampled(:, inner), turns%caution, 2*turns%noise)
+    band = span_of(sampled(:, outer) - ratio*sampled(:, inner), turns%safety_factor, 2*turns%noise)
 
     linearised = .false.
     queued = 0
@@ -98,7 +100,7 @@ contains
     do i = int(outer_span(1)), int(outer_span(2))
       ends = max(inner_span(1) - 1, min(inner_span(2) + 1, (i - band)/ratio))
       do j = ceiling(max(inner_span(1), minval(ends))), floor(min(inner_span(2), maxval(ends)))
-        if (.not. linearised) call linearise(sampled, turns%caution, turns%noise, pair)
+        if (.not. linearised) call linearise(sampled, turns%safety_factor, turns%noise, pair)
         linearised = .true.
         queue%effort = queue%effort + 1
         reach = part
@@ -120,13 +122,13 @@ contains
   end subroutine aim_cells
 
   !> The first and last whole numbers that a count may reach. There are none if rounding hides them.
-  pure function whole_span(sample, turns, most) result(span)
-    real(dp), intent(in) :: sample(samples), most
+  pure function whole_span(sample, turns, maximum) result(span)
+    real(dp), intent(in) :: sample(samples), maximum
     type(turn_set), intent(in) :: turns
     real(dp) :: span(2)
 
-    span = span_of(sample, turns%caution, turns%noise)
-    if (.not. (span(1) < most .and. span(2) > -most .and. turns%noise < 1)) span = [1, 0]
-    span = [ceiling(max(span(1), -most)), floor(min(span(2), most))]
+    span = span_of(sample, turns%safety_factor, turns%noise)
+    if (.not. (span(1) < maximum .and. span(2) > -maximum .and. turns%noise < 1)) span = [1, 0]
+    span = [ceiling(max(span(1), -maximum)), floor(min(span(2), maximum))]
   end function whole_span
 end module lattice

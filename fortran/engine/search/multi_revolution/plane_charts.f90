@@ -3,50 +3,50 @@ module plane_charts
   use constants, only: dp, pi
   use candidates, only: candidate, candidate_list, add
   use cell_queues, only: cell_queue, push_along_ridge
-  use cells, only: cell, cell_between, grid_lines, locate, most_lines
+  use cells, only: cell, cell_between, grid_lines, locate, max_lines
   use conics, only: conic_velocity
   use elementary, only: exponential, logarithm
-  use scenes, only: scene, sighting, point, ranges_within, revolution_limit
+  use scaled_problems, only: scaled_problem, sighting, point, ranges_within, revolution_limit
   use vectors, only: vector, operator(*), cross, dot
   implicit none (type, external)
   private
   public :: make_chart, push_first_cells, add_orbits
 
-  !> The scene with its sightings in the order A, B, C. A cell's x and y are the ranges of A and B.
+  !> The problem with its sightings in the order A, B, C. A cell's x and y are the ranges of A and B.
   type, public :: chart
     type(sighting) :: seen(3)
     integer :: order(3)  !! the sightings' numbers
     real(dp) :: window(2, 3)  !! the ranges that an ellipse of one revolution can reach
-    real(dp) :: least_inverse_a, most_inverse_a
+    real(dp) :: min_inverse_a, max_inverse_a
   end type chart
 
   real(dp), parameter :: growth = 2.5_dp  !! of the radius across a first cell
 
 contains
 
-  pure type(chart) function make_chart(view, cut_line) result(map)
-    type(scene), intent(in) :: view
+  pure type(chart) function make_chart(problem, cut_line) result(map)
+    type(scaled_problem), intent(in) :: problem
     integer, intent(in) :: cut_line
     real(dp) :: a, radius
     integer :: k
 
     map%order = mod(cut_line + [0, 1, 2], 3) + 1
-    map%seen = view%seen(map%order)
+    map%seen = problem%seen(map%order)
     ! A little over, so that an orbit of just one revolution is lost neither to rounding nor to light time.
-    a = 1.01_dp*view%fall/(2*pi)**(2/3.0_dp)
-    map%least_inverse_a = 1/a
-    map%most_inverse_a = 1.03_dp/a &
-      *exponential(logarithm(min(view%bounds%most_revolutions, revolution_limit) + 1)*(2/3.0_dp))
-    radius = min(2*a - view%bounds%least_pericentre, a*(1 + view%bounds%most_eccentricity))
+    a = 1.01_dp*problem%dynamical_length/(2*pi)**(2/3.0_dp)
+    map%min_inverse_a = 1/a
+    map%max_inverse_a = 1.03_dp/a &
+      *exponential(logarithm(min(problem%bounds%max_revolutions, revolution_limit) + 1)*(2/3.0_dp))
+    radius = min(2*a - problem%bounds%min_pericentre, a*(1 + problem%bounds%max_eccentricity))
     do k = 1, 3
-      map%window(:, k) = ranges_within(map%seen(k), radius, [view%lowest_range, view%bounds%most_range])
+      map%window(:, k) = ranges_within(map%seen(k), radius, [problem%lowest_range, problem%bounds%max_range])
     end do
   end function make_chart
 
   pure subroutine push_first_cells(map, queue)
     type(chart), intent(in) :: map
     type(cell_queue), intent(inout) :: queue
-    real(dp) :: xs(most_lines), ys(most_lines)
+    real(dp) :: xs(max_lines), ys(max_lines)
     integer :: columns, rows, i, j
 
     call grid_lines(map%seen(1), map%window(1, 1), map%window(2, 1), growth, 1e100_dp, xs, columns)

@@ -1,21 +1,24 @@
 !> What the sampled conics of a cell must meet, and whether the samples can be trusted to show it.
 module plane_conditions
   use constants, only: dp, pi
-  use cell_models, only: creased, highest, lowest, may_vanish, misses_zero, pointed, rounding, &
+  use cell_models, only: kink, highest, lowest, may_vanish, excludes_zero, cusp, rounding, &
     smooth_function, span_of
   use cell_regions, only: region, ask_to_resolve, require_positive
   use cells, only: samples
   use conics, only: timing_set, triangle_set
   use plane_charts, only: chart
-  use scenes, only: scene, least_period
+  use scaled_problems, only: scaled_problem, min_period
   implicit none (type, external)
   private
   public :: require_steep_cut, check_triangles, check_timing, require_ellipses, require_whole_periods
-  public :: caution_for
+  public :: safety_factor_for
 
   !> If the lines nearly share a plane with the centre, the positions line up with it along a whole curve.
   !> The conics on its two sides are alike, so a cell whose `breadth` is this small may lie across it.
   real(dp), parameter :: small = 3e-3_dp
+  !> A pole takes about one cell for each `hidden_swing` of its length. A narrower one is left unresolved,
+  !> which holds that work to a small part of the limit on effort.
+  real(dp), parameter :: slight_swing = 1e-4_dp
 
 contains
 
@@ -26,12 +29,20 @@ contains
     type(triangle_set), intent(in) :: set
     type(region), intent(inout) :: part
     real(dp), dimension(samples) :: other_pull, above, below
-    real(dp) :: least_pull
+    real(dp) :: min_pull
+    integer :: k
 
-    other_pull = max(set%pull(:, 1), set%pull(:, 2))
-    least_pull = merge(0.35_dp, 0.6_dp, may_vanish(other_pull))*lowest(other_pull)
-    if (set%pull(1, 3) < least_pull) then
-      part%empty = misses_zero(set%pull(:, 3) - least_pull, smooth_function, 0.0_dp)
+    ! The other pulls keep their signs, so that a zero between two samples shows. They also change sign
+    ! where C passes through infinity, and the sign of the tilt undoes that.
+    min_pull = 0
+    do k = 1, 2
+      other_pull = set%pull(:, k)
+      if (lowest(other_pull)*highest(other_pull) < 0) other_pull = sign(1.0_dp, set%tilt)*other_pull
+      other_pull = sign(1.0_dp, other_pull(1))*other_pull
+      min_pull = max(min_pull, merge(0.5_dp, 0.8_dp, may_vanish(other_pull))*lowest(other_pull))
+    end do
+    if (highest(abs(set%pull(:, 3))) < min_pull) then
+      part%empty = maxval(abs(span_of(set%pull(:, 3), smooth_function, 0.0_dp))) < min_pull
     end if
     if (part%empty) return
     above = sign(1.0_dp, set%tilt(1))*(set%lift - map%window(1, 3)*set%tilt)
@@ -58,6 +69,8 @@ contains
       + set%normal(:, 3)*set%normal(6, 3)
     if (highest(set%ranges(:, 3)) - lowest(set%ranges(:, 3)) > 3*lowest(set%radius(:, 3))) then
       call ask_to_resolve(part, set%ranges(:, 3)/set%radius(:, 3))
+    else if (hidden_swing(set, extent) > slight_swing) then
+      call ask_to_resolve(part, set%tilt)
     else if (.not. (extent < small .or. lowest(facing) > 0)) then
       call ask_to_resolve(part, facing)
     else if (.not. lowest(set%area) > 0) then
@@ -88,102 +101,104 @@ contains
 
   !> The conic is an ellipse where its three sides make a triangle, and a small enough one where the triangle
   !> is not too flat. Unlike the elements, these tests vary slowly even where the ellipses form a sliver.
-  pure subroutine require_ellipses(view, map, set, extent, part)
-    type(scene), intent(in) :: view
+  pure subroutine require_ellipses(problem, map, set, extent, part)
+    type(scaled_problem), intent(in) :: problem
     type(chart), intent(in) :: map
     type(triangle_set), intent(in) :: set
     real(dp), intent(in) :: extent
     type(region), intent(inout) :: part
     real(dp), dimension(samples) :: weight, perimeter, flatness, slack
-    real(dp) :: doubt
+    real(dp) :: uncertainty
     integer :: k
 
-    doubt = rounding + hidden_swing(set, extent)
-    if (.not. doubt < 0.5_dp) return
+    uncertainty = rounding + hidden_swing(set, extent)
+    if (.not. uncertainty < 0.5_dp) return
     ! The weight keeps the tests finite where C is not.
     weight = 1/(set%radius(:, 1) + set%radius(:, 2) + set%radius(:, 3))
     weight = sqrt(weight*lowest(weight))
     ! The least p is that of the ellipse from the least pericentre out to the farthest position.
-    associate (q => view%bounds%least_pericentre)
+    associate (q => problem%bounds%min_pericentre)
       if (q > 0) then
         slack = set%side(:, 1)*set%side(:, 2)*set%side(:, 3)*(1/q + 1/max(set%farthest, q))/4 - set%area
-        call require_positive(part, weight**4*slack, caution_for(set), doubt)
+        call require_positive(part, weight**4*slack, safety_factor_for(set), uncertainty)
       end if
     end associate
     perimeter = set%side(:, 1) + set%side(:, 2) + set%side(:, 3)
-    flatness = 4*map%least_inverse_a*max(set%area, 0.0_dp)/perimeter**2
+    flatness = 4*map%min_inverse_a*max(set%area, 0.0_dp)/perimeter**2
     do k = 1, 3
       if (part%empty) return
       slack = perimeter - 2*set%side(:, k) &
         - flatness*set%side(:, mod(k, 3) + 1)*set%side(:, mod(k + 1, 3) + 1)
       if (.not. lowest(slack) < 0) cycle
       if (extent < small .and. slack(1) < 0) then
-        part%empty = misses_zero(slack/perimeter, pointed, doubt/lowest(weight*perimeter))
+        part%empty = excludes_zero(slack/perimeter, cusp, uncertainty/lowest(weight*perimeter))
       end if
-      call require_positive(part, weight*slack, merge(creased, smooth_function, may_vanish(set%side(:, k))), &
-        doubt)
+      call require_positive(part, weight*slack, merge(kink, smooth_function, may_vanish(set%side(:, k))), &
+        uncertainty)
     end do
   end subroutine require_ellipses
 
-  !> What depends on the sides has a crease where one of them is zero.
-  pure real(dp) function caution_for(set) result(caution)
+  !> What depends on the sides has a kink where one of them is zero.
+  pure real(dp) function safety_factor_for(set) result(safety_factor)
     type(triangle_set), intent(in) :: set
     integer :: k
 
-    caution = smooth_function
+    safety_factor = smooth_function
     do k = 1, 3
-      if (may_vanish(set%side(:, k))) caution = creased
+      if (may_vanish(set%side(:, k))) safety_factor = kink
     end do
-  end function caution_for
+  end function safety_factor_for
 
   !> Over a few revolutions, positions that are close must be nearly whole periods apart. How nearly follows
   !> from d = 2 b sin(dE / 2), as b**2 is the pericentre times the apocentre. It needs no smooth conic.
-  pure subroutine require_whole_periods(view, map, set, part)
-    type(scene), intent(in) :: view
+  pure subroutine require_whole_periods(problem, map, set, part)
+    type(scaled_problem), intent(in) :: problem
     type(chart), intent(in) :: map
     type(triangle_set), intent(in) :: set
     type(region), intent(inout) :: part
     real(dp) :: radii(2), sides(2, 3)
     integer :: k
 
-    if (view%bounds%least_pericentre == 0 .or. part%empty .or. view%span > 8*least_period(view)) return
+    if (problem%bounds%min_pericentre == 0 .or. part%empty .or. problem%span > 8*min_period(problem)) return
     if (has_pole(set)) then
       ! C may then be anywhere between the samples, and only the side that A and B span is known.
-      radii = span_of(max(set%radius(:, 1), set%radius(:, 2)), creased, 0.0_dp)
-      sides(2, :2) = 1e10_dp*view%fall
+      radii = span_of(max(set%radius(:, 1), set%radius(:, 2)), kink, 0.0_dp)
+      sides(2, :2) = 1e10_dp*problem%dynamical_length
       sides(:, 3) = span_of(set%side(:, 3), smooth_function, 0.0_dp)
-      part%empty = .not. some_period_fits(view, map, max(radii(1), maxval(view%seen%least_radius)), sides(2, :))
+      part%empty = .not. some_period_fits(problem, map, max(radii(1), maxval(problem%seen%min_radius)), &
+        sides(2, :))
       return
     end if
     ! The samples alone are quick to try, and mostly leave the cell in.
     do k = 1, 3
       sides(2, k) = highest(set%side(:, k))
     end do
-    if (some_period_fits(view, map, lowest(set%farthest), sides(2, :))) return
-    radii = span_of(set%farthest, creased, 0.0_dp)
+    if (some_period_fits(problem, map, lowest(set%farthest), sides(2, :))) return
+    radii = span_of(set%farthest, kink, 0.0_dp)
     do k = 1, 3
       sides(:, k) = span_of(set%side(:, k), smooth_function, 0.0_dp)
     end do
-    part%empty = .not. some_period_fits(view, map, max(radii(1), maxval(view%seen%least_radius)), sides(2, :))
+    part%empty = .not. some_period_fits(problem, map, max(radii(1), maxval(problem%seen%min_radius)), &
+      sides(2, :))
   end subroutine require_whole_periods
 
   !> For ellipses that reach out to `radius` or more, and whose three values of d are no more than `sides`.
-  pure logical function some_period_fits(view, map, radius, sides) result(fits)
-    type(scene), intent(in) :: view
+  pure logical function some_period_fits(problem, map, radius, sides) result(fits)
+    type(scaled_problem), intent(in) :: problem
     type(chart), intent(in) :: map
     real(dp), intent(in) :: radius, sides(:)
     real(dp) :: q, e, rates(2), gaps(3), sines(3), turns(3), shared(2)
     integer :: i, j
 
-    q = view%bounds%least_pericentre
-    e = 1 - q*map%least_inverse_a
-    rates = [map%least_inverse_a, 2/(max(radius, maxval(view%seen%least_radius)) + q)]
+    q = problem%bounds%min_pericentre
+    e = 1 - q*map%min_inverse_a
+    rates = [map%min_inverse_a, 2/(max(radius, maxval(problem%seen%min_radius)) + q)]
     rates = rates*sqrt(rates)/(2*pi)
     gaps = abs([map%seen(3)%time - map%seen(2)%time, map%seen(3)%time - map%seen(1)%time, &
       map%seen(2)%time - map%seen(1)%time])
     sines = sides/(2*sqrt(q*radius))
     ! The cubic lies above the arcsine, and the last term covers light time.
-    turns = (1 + e)*sines*(1 + 0.58_dp*sines**2)/pi + 4*rates(2)*view%bounds%slowness/map%least_inverse_a
+    turns = (1 + e)*sines*(1 + 0.58_dp*sines**2)/pi + 4*rates(2)*problem%bounds%slowness/map%min_inverse_a
 
     ! Seek a rate of turning that suits the first two pairs, and then the third.
     fits = .true.
@@ -201,7 +216,8 @@ contains
   !> Whether the plane may come to hold C's line, in the cell or just outside it.
   pure logical function has_pole(set)
     type(triangle_set), intent(in) :: set
-    has_pole = .not. merge(4*lowest(set%tilt) > highest(set%tilt), 4*highest(set%tilt) < lowest(set%tilt), set%tilt(1) > 0)
+    has_pole = .not. merge(4*lowest(set%tilt) > highest(set%tilt), 4*highest(set%tilt) < lowest(set%tilt), &
+      set%tilt(1) > 0)
   end function has_pole
 
   !> C runs off where the plane holds its line, and that pole may be too narrow to show in the samples.

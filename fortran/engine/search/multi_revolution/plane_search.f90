@@ -14,9 +14,9 @@ module plane_search
   use equation_pairs, only: equation_pair, crossing, flank, is_flat, linearise, looseness, require_values
   use lattice, only: turn_set, aim_cells, count_turns, nearly_in_line, turns_in_sense
   use plane_charts, only: chart, add_orbits, make_chart, push_first_cells
-  use plane_conditions, only: caution_for, check_timing, check_triangles, require_ellipses, &
+  use plane_conditions, only: safety_factor_for, check_timing, check_triangles, require_ellipses, &
     require_steep_cut, require_whole_periods
-  use scenes, only: scene, least_period, revolution_limit
+  use scaled_problems, only: scaled_problem, min_period, revolution_limit
   implicit none (type, external)
   private
   public :: search_planes
@@ -26,10 +26,10 @@ module plane_search
 
 contains
 
-  !> Adds to `orbits`, until the queue's effort has grown by `most_effort`.
-  pure subroutine search_planes(view, most_effort, queue, orbits, finished)
-    type(scene), intent(in) :: view
-    integer, intent(in) :: most_effort
+  !> Adds to `orbits`, until the queue's effort has grown by `max_effort`.
+  pure subroutine search_planes(problem, max_effort, queue, orbits, finished)
+    type(scaled_problem), intent(in) :: problem
+    integer, intent(in) :: max_effort
     type(cell_queue), intent(inout) :: queue
     type(candidate_list), intent(inout) :: orbits
     logical, intent(out) :: finished
@@ -39,19 +39,19 @@ contains
     integer :: allowed, k
 
     finished = .true.
-    if (view%span < 0.99_dp*least_period(view) .or. view%bounds%most_revolutions < 1) return
+    if (problem%span < 0.99_dp*min_period(problem) .or. problem%bounds%max_revolutions < 1) return
     do k = 1, 3
-      charts(k) = make_chart(view, k)
+      charts(k) = make_chart(problem, k)
       if (.not. all(charts(k)%window(1, :) < charts(k)%window(2, :))) return
     end do
-    allowed = queue%effort + most_effort
+    allowed = queue%effort + max_effort
     do k = 1, 3
       call push_first_cells(charts(k), queue)
     end do
 
     do while (queue%first <= queue%last .and. queue%effort + cells_an_orbit*orbits%count < allowed)
       call pop(queue, patch)
-      call examine(view, charts(patch%chart), patch, queue, orbits, finished)
+      call examine(problem, charts(patch%chart), patch, queue, orbits, finished)
     end do
     if (queue%first > queue%last) return
     finished = .false.
@@ -63,8 +63,8 @@ contains
 
   !> Drops the cell, takes orbits from it, or queues what is left of it.
   !> `finished` turns false if it has ellipses of more revolutions than the search allows.
-  pure subroutine examine(view, map, patch, queue, orbits, finished)
-    type(scene), intent(in) :: view
+  pure subroutine examine(problem, map, patch, queue, orbits, finished)
+    type(scaled_problem), intent(in) :: problem
     type(chart), intent(in) :: map
     type(cell), intent(in) :: patch
     type(cell_queue), intent(inout) :: queue
@@ -82,7 +82,7 @@ contains
     call locate(patch, sample_a, sample_b, set%ranges(:, 1), set%ranges(:, 2))
     call place_triangles(map%seen, set)
     call require_steep_cut(map, set, part)
-    if (.not. patch%aimed) call require_whole_periods(view, map, set, part)
+    if (.not. patch%aimed) call require_whole_periods(problem, map, set, part)
     if (part%empty .or. in_line(set, nearly_in_line/10)) return
     extent = breadth(patch, map%seen(1), map%seen(2))
     call check_triangles(set, extent, part, smooth)
@@ -91,15 +91,16 @@ contains
       call check_timing(set, timing, part, smooth)
     end if
     if (smooth) then
-      call require_positive(part, timing%inverse_a - map%least_inverse_a, smooth_function, 0.0_dp)
+      call require_positive(part, timing%inverse_a - map%min_inverse_a, smooth_function, 0.0_dp)
       ! p is in proportion to each side, so it has a cusp where one vanishes.
-      if (caution_for(set) == smooth_function) call apply_bounds(view, timing%p, timing%inverse_a, part)
-      if (.not. part%empty .and. view%bounds%most_revolutions > revolution_limit) then
-        finished = finished .and. highest(timing%inverse_a) < map%most_inverse_a
+      if (safety_factor_for(set) == smooth_function) call apply_bounds(problem, timing%p, timing%inverse_a, &
+        part)
+      if (.not. part%empty .and. problem%bounds%max_revolutions > revolution_limit) then
+        finished = finished .and. highest(timing%inverse_a) < map%max_inverse_a
       end if
-      call require_positive(part, map%most_inverse_a - timing%inverse_a, smooth_function, 0.0_dp)
+      call require_positive(part, map%max_inverse_a - timing%inverse_a, smooth_function, 0.0_dp)
     else
-      call require_ellipses(view, map, set, extent, part)
+      call require_ellipses(problem, map, set, extent, part)
     end if
     if (part%empty) return
 
@@ -107,7 +108,7 @@ contains
       .or. (.not. smooth .and. any(tiny_sides(patch, map%seen(1), map%seen(2))))) then
       call add_orbits(map, patch, origin, orbits)
     else if (smooth) then
-      call count_turns(view, map, set, timing, turns)
+      call count_turns(problem, map, set, timing, turns)
       if (patch%aimed) then
         call follow(map, patch, turns, part, queue, orbits)
       else
@@ -150,7 +151,7 @@ contains
     real(dp), parameter :: tight = 0.003_dp  !! the bicubic then places a solution to about its cube
     type(equation_pair) :: pair
 
-    call linearise(turns_in_sense(turns, patch%sense), turns%caution, turns%noise, pair)
+    call linearise(turns_in_sense(turns, patch%sense), turns%safety_factor, turns%noise, pair)
     call require_values(part, pair, real(patch%turns, dp))
     if (part%empty) return
     if (looseness(pair) < tight) then

@@ -6,9 +6,9 @@ module arc_cells
   use constants, only: dp
   use arcs, only: short_way
   use cell_queues, only: cell_queue, push, push_along_ridge
-  use cells, only: cell, cell_between, grid_lines, levelled, locate, most_lines
+  use cells, only: cell, cell_between, grid_lines, levelled, locate, max_lines
   use long_way_bounds, only: narrow_long_way
-  use scenes, only: scene, sighting, least_period
+  use scaled_problems, only: scaled_problem, sighting, min_period
   use short_way_bounds, only: narrow_short_way
   implicit none (type, external)
   private
@@ -19,39 +19,40 @@ module arc_cells
 
 contains
 
-  pure subroutine push_first_arc_cells(view, way, queue)
-    type(scene), intent(in) :: view
+  pure subroutine push_first_arc_cells(problem, way, queue)
+    type(scaled_problem), intent(in) :: problem
     integer, intent(in) :: way
     type(cell_queue), intent(inout) :: queue
-    real(dp) :: xs(most_lines), ys(most_lines), reach
+    real(dp) :: xs(max_lines), ys(max_lines), reach
     type(cell) :: column
     integer :: columns, rows, i, j
     logical :: possible
 
     ! Beyond this radius gravity bends the path little, unless it dives at the centre.
-    reach = 3*max(maxval(view%seen%grain), view%fall)
-    call grid_lines(view%seen(1), view%lowest_range, view%bounds%most_range, growth, reach, xs, columns)
-    call grid_lines(view%seen(3), view%lowest_range, view%bounds%most_range, growth, reach, ys, rows)
+    reach = 3*max(maxval(problem%seen%length_scale), problem%dynamical_length)
+    call grid_lines(problem%seen(1), problem%lowest_range, problem%bounds%max_range, growth, reach, xs, &
+      columns)
+    call grid_lines(problem%seen(3), problem%lowest_range, problem%bounds%max_range, growth, reach, ys, rows)
     do i = 1, columns - 1
       column = cell_between(xs(i:i + 1), [ys(1), ys(rows)], way)
       if (way == short_way) then
         ! Over a short arc, one thin cell is all that is left of a column.
-        call narrow_short_way(view, column, possible)
+        call narrow_short_way(problem, column, possible)
         if (.not. possible) cycle
-        if (column%height < radius_at(view, view%seen(3), column%y)/3) then
-          call push_or_split(view, column, queue)
+        if (column%height < radius_at(problem, problem%seen(3), column%y)/3) then
+          call push_or_split(problem, column, queue)
           cycle
         end if
       end if
       do j = 1, rows - 1
-        call push_narrow_parts(view, cell_between(xs(i:i + 1), ys(j:j + 1), way), queue)
+        call push_narrow_parts(problem, cell_between(xs(i:i + 1), ys(j:j + 1), way), queue)
       end do
     end do
   end subroutine push_first_arc_cells
 
   !> Queues what the bounds leave of a cell, in parts that are narrow enough to sample.
-  pure recursive subroutine push_narrow_parts(view, given, queue)
-    type(scene), intent(in) :: view
+  pure recursive subroutine push_narrow_parts(problem, given, queue)
+    type(scaled_problem), intent(in) :: problem
     type(cell), intent(in) :: given
     type(cell_queue), intent(inout) :: queue
     type(cell) :: patch
@@ -59,15 +60,15 @@ contains
 
     patch = given
     if (patch%chart == short_way) then
-      call narrow_short_way(view, patch, possible)
+      call narrow_short_way(problem, patch, possible)
     else
-      call narrow_long_way(view, patch, possible)
+      call narrow_long_way(problem, patch, possible)
     end if
-    if (possible) call push_or_split(view, patch, queue)
+    if (possible) call push_or_split(problem, patch, queue)
   end subroutine push_narrow_parts
 
-  pure recursive subroutine push_or_split(view, given, queue)
-    type(scene), intent(in) :: view
+  pure recursive subroutine push_or_split(problem, given, queue)
+    type(scaled_problem), intent(in) :: problem
     type(cell), intent(in) :: given
     type(cell_queue), intent(inout) :: queue
     type(cell) :: patch, part
@@ -76,20 +77,20 @@ contains
     integer :: k
 
     patch = given
-    if (patch%height > abs(patch%rise) .and. arc_extent(view, patch) > widest) patch = levelled(patch)
-    extents = side_extents(view, patch)
+    if (patch%height > abs(patch%rise) .and. arc_extent(problem, patch) > widest) patch = levelled(patch)
+    extents = side_extents(problem, patch)
     if (.not. any(extents > widest)) then
-      if (patch%chart == short_way .or. patch%rise /= 0 .or. view%span < least_period(view)/2) then
+      if (patch%chart == short_way .or. patch%rise /= 0 .or. problem%span < min_period(problem)/2) then
         call push(queue, patch)
       else
-        call push_along_ridge(queue, patch, view%seen(1), view%seen(3))
+        call push_along_ridge(queue, patch, problem%seen(1), problem%seen(3))
       end if
       return
     end if
     along_b = extents(2) > extents(1) .and. patch%rise == 0
-    cuts = [-1.0_dp, near_cut(view, view%seen(1), patch%x, patch%width), 1.0_dp]
+    cuts = [-1.0_dp, near_cut(problem, problem%seen(1), patch%x, patch%width), 1.0_dp]
     if (extents(2) > extents(1)) then
-      cuts(2) = near_cut(view, view%seen(3), patch%y, merge(patch%height, patch%rise, along_b))
+      cuts(2) = near_cut(problem, problem%seen(3), patch%y, merge(patch%height, patch%rise, along_b))
     end if
     do k = 1, 2
       associate (middle => (cuts(k) + cuts(k + 1))/2, half => (cuts(k + 1) - cuts(k))/2)
@@ -99,46 +100,46 @@ contains
         part%rise = patch%rise*half
         part%height = patch%height*merge(half, 1.0_dp, along_b)
       end associate
-      call push_narrow_parts(view, part, queue)
+      call push_narrow_parts(problem, part, queue)
     end do
   end subroutine push_or_split
 
   !> Where to cut a side, from -1 to 1, so that its near part can be sampled. The bounds may then end the
   !> rest.
-  pure real(dp) function near_cut(view, seen, middle, half) result(cut)
-    type(scene), intent(in) :: view
+  pure real(dp) function near_cut(problem, seen, middle, half) result(cut)
+    type(scaled_problem), intent(in) :: problem
     type(sighting), intent(in) :: seen
     real(dp), intent(in) :: middle, half
     real(dp) :: near, far
 
     cut = (seen%nearest_range - middle)/half
     if (abs(cut) < 0.9_dp) return
-    near = radius_at(view, seen, middle + sign(1.0_dp, cut)*half)
-    far = radius_at(view, seen, middle - sign(1.0_dp, cut)*half)
+    near = radius_at(problem, seen, middle + sign(1.0_dp, cut)*half)
+    far = radius_at(problem, seen, middle - sign(1.0_dp, cut)*half)
     cut = sign(1.0_dp, cut)*(1 - 2*max(min(1/(1 + sqrt(far/near)), (growth - 1)*near/(2*abs(half))), 1e-9_dp))
   end function near_cut
 
   !> The larger of the cell's half-extents in x and in y, over the distance to the singularity at the centre.
-  pure real(dp) function arc_extent(view, patch)
-    type(scene), intent(in) :: view
+  pure real(dp) function arc_extent(problem, patch)
+    type(scaled_problem), intent(in) :: problem
     type(cell), intent(in) :: patch
-    arc_extent = maxval(side_extents(view, patch))
+    arc_extent = maxval(side_extents(problem, patch))
   end function arc_extent
 
-  pure function side_extents(view, patch) result(extents)
-    type(scene), intent(in) :: view
+  pure function side_extents(problem, patch) result(extents)
+    type(scaled_problem), intent(in) :: problem
     type(cell), intent(in) :: patch
     real(dp) :: extents(2)
-    extents = [patch%width/radius_at(view, view%seen(1), patch%x), &
-      (patch%height + abs(patch%rise))/radius_at(view, view%seen(3), patch%y)]
+    extents = [patch%width/radius_at(problem, problem%seen(1), patch%x), &
+      (patch%height + abs(patch%rise))/radius_at(problem, problem%seen(3), patch%y)]
   end function side_extents
 
   !> The floor ends the splitting of a line that passes through the centre.
-  pure real(dp) function radius_at(view, seen, range)
-    type(scene), intent(in) :: view
+  pure real(dp) function radius_at(problem, seen, range)
+    type(scaled_problem), intent(in) :: problem
     type(sighting), intent(in) :: seen
     real(dp), intent(in) :: range
-    radius_at = sqrt((range - seen%nearest_range)**2 + max(seen%distance, 1e-3_dp*min(seen%grain, &
-      view%fall), 1e-12_dp)**2)
+    radius_at = sqrt((range - seen%nearest_range)**2 + max(seen%distance, 1e-3_dp*min(seen%length_scale, &
+      problem%dynamical_length), 1e-12_dp)**2)
   end function radius_at
 end module arc_cells

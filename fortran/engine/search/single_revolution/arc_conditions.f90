@@ -2,17 +2,17 @@
 module arc_conditions
   use constants, only: dp, pi
   use arc_cells, only: widest
-  use arcs, only: arc_block
-  use cell_models, only: highest, lowest, may_vanish, misses_zero, pointed, smooth_function, &
+  use arcs, only: arc_block, long_way
+  use cell_models, only: highest, lowest, may_vanish, excludes_zero, cusp, smooth_function, &
     span_of, total
   use cell_regions, only: region, ask_to_resolve, require_positive, require_zero
   use cells, only: samples
-  use scenes, only: scene, eccentricity_slack, pericentre_slack, point
+  use scaled_problems, only: scaled_problem, eccentricity_slack, pericentre_slack, point
   use vectors, only: vector, operator(+), operator(-), operator(*), at, components, cross, dot
   implicit none (type, external)
   private
   public :: check_chords, check_planes, apply_bounds, require_meeting, require_meeting_when_turned
-  public :: require_gentle_turn, measure_misses, unseen_errors, passage_extent
+  public :: require_gentle_turn, measure_residuals, unseen_errors, passage_extent
 
   !> The `half_cosine` of a right angle, beyond which the chord may pass close to the centre.
   real(dp), parameter, public :: opposed = 0.7_dp
@@ -23,18 +23,18 @@ contains
 
   !> An orbit that nearly closes leaves along its chord, so it changes as fast as the chord's direction does.
   !> Samples could step over that, and a cell is `smooth` only if the direction turns little across it.
-  pure subroutine check_chords(view, arc, part, smooth, growth, extent)
-    type(scene), intent(in) :: view
+  pure subroutine check_chords(problem, arc, part, smooth, growth, extent)
+    type(scaled_problem), intent(in) :: problem
     type(arc_block), intent(in) :: arc
     type(region), intent(inout) :: part
     logical, intent(out) :: smooth
     real(dp), intent(inout) :: growth  !! of rounding errors
     real(dp), intent(inout) :: extent  !! of the cell, beside its distance from a singularity
-    real(dp) :: directions(samples, 3), inverse(samples), least
+    real(dp) :: directions(samples, 3), inverse(samples), minimum
     integer :: i
 
-    least = lowest(arc%semiperimeter(:samples) - arc%chord_length(:samples))
-    smooth = view%span < 0.5_dp*pi*least*sqrt(least)
+    minimum = lowest(arc%semiperimeter(:samples) - arc%chord_length(:samples))
+    smooth = problem%span < 0.5_dp*pi*minimum*sqrt(minimum)
     if (smooth) return
     inverse = 1/arc%chord_length(:samples)
     growth = growth*highest(arc%semiperimeter(:samples)*inverse)
@@ -51,17 +51,17 @@ contains
     type(region), intent(inout) :: part
     logical, intent(out) :: steady
     real(dp), intent(inout) :: growth  !! of rounding errors
-    real(dp) :: normals(samples, 3), least
+    real(dp) :: normals(samples, 3), minimum
     integer :: i
 
-    least = lowest(arc%half_cosine(:samples))
-    steady = least > opposed
+    minimum = lowest(arc%half_cosine(:samples))
+    steady = minimum > opposed
     if (steady) return
     do i = 1, samples  ! vectorised
       normals(i, :) = components(cross(at(arc%outward, i), at(arc%onward, i)))
     end do
     call check_spread(normals, part, steady)
-    if (steady) growth = growth/max(least, 1e-10_dp)
+    if (steady) growth = growth/max(minimum, 1e-10_dp)
   end subroutine check_planes
 
   !> Unit vectors are alike if each is within about 60 degrees of their mean.
@@ -84,42 +84,43 @@ contains
   end subroutine check_spread
 
   !> The caller's bounds on pericentre and eccentricity, for conics of parameter p.
-  pure subroutine apply_bounds(view, p, inverse_a, part)
-    type(scene), intent(in) :: view
+  pure subroutine apply_bounds(problem, p, inverse_a, part)
+    type(scaled_problem), intent(in) :: problem
     real(dp), dimension(samples), intent(in) :: p, inverse_a
     type(region), intent(inout) :: part
     real(dp), parameter :: noise = 1e-9_dp
 
-    associate (q => view%bounds%least_pericentre, e => view%bounds%most_eccentricity)
+    associate (q => problem%bounds%min_pericentre, e => problem%bounds%max_eccentricity)
       if (q > 0) call require_positive(part, pericentre_slack(q, p, inverse_a), smooth_function, noise*q)
       if (e < 1e9) call require_positive(part, eccentricity_slack(e, p, inverse_a), smooth_function, noise)
     end associate
   end subroutine apply_bounds
 
   !> The angle through which a very fast hyperbola turns rests on digits that its state does not hold.
-  pure subroutine require_gentle_turn(view, arc, part)
-    type(scene), intent(in) :: view
+  pure subroutine require_gentle_turn(problem, arc, part)
+    type(scaled_problem), intent(in) :: problem
     type(arc_block), intent(in) :: arc
     type(region), intent(inout) :: part
 
     call require_positive(part, sharpest - arc%half_cosine(:samples) &
-      *sqrt(max(-arc%departure%inverse_a(:samples), 0.0_dp)*view%seen(2)%grain), smooth_function, 0.0_dp)
+      *sqrt(max(-arc%departure%inverse_a(:samples), 0.0_dp)*problem%seen(2)%length_scale), smooth_function, &
+      0.0_dp)
   end subroutine require_gentle_turn
 
   !> The conic must meet the middle line at some time. A fast orbit turns sharply at the centre, which puts
-  !> a crease in its miss at the middle time, but none in this test.
-  pure subroutine require_meeting(view, arc, extent, noise, part)
-    type(scene), intent(in) :: view
+  !> a kink in its residual at the middle time, but none in this test.
+  pure subroutine require_meeting(problem, arc, extent, noise, part)
+    type(scaled_problem), intent(in) :: problem
     type(arc_block), intent(in) :: arc
     real(dp), intent(in) :: extent, noise
     type(region), intent(inout) :: part
     real(dp), dimension(samples) :: tilt, radius, rest
     type(vector) :: moment, outward, onward
-    real(dp) :: p, e(2), meeting(2), weight, tilts(2), caution
+    real(dp) :: p, e(2), meeting(2), weight, tilts(2), safety_factor
     integer :: i
 
     if (part%empty) return
-    moment = cross(view%seen(2)%site, view%seen(2)%line)
+    moment = cross(problem%seen(2)%site, problem%seen(2)%line)
     do i = 1, samples  ! vectorised
       outward = at(arc%outward, i)
       onward = at(arc%onward, i)
@@ -130,21 +131,21 @@ contains
       ! The line meets the plane at meeting / tilt, and the conic is |r| + e . r = p.
       meeting(1) = -dot(moment, onward)
       meeting(2) = dot(moment, outward)
-      tilt(i) = dot(cross(outward, onward), view%seen(2)%line)
+      tilt(i) = dot(cross(outward, onward), problem%seen(2)%line)
       weight = 1/sqrt(e(1)**2 + e(2)**2 + 1)
       radius(i) = weight*sqrt(meeting(1)**2 + meeting(2)**2)
       rest(i) = weight*(e(1)*meeting(1) + e(2)*meeting(2) - p*tilt(i))
     end do
     tilts = span_of(tilt, smooth_function, noise)
-    caution = merge(pointed, smooth_function, extent > widest .or. may_vanish(radius))
+    safety_factor = merge(cusp, smooth_function, extent > widest .or. may_vanish(radius))
     part%empty = tilts(1) > 0
-    if (.not. part%empty) part%empty = misses_zero(radius - rest, caution, noise)
-    if (part%empty .and. .not. tilts(2) < 0) part%empty = misses_zero(radius + rest, caution, noise)
+    if (.not. part%empty) part%empty = excludes_zero(radius - rest, safety_factor, noise)
+    if (part%empty .and. .not. tilts(2) < 0) part%empty = excludes_zero(radius + rest, safety_factor, noise)
   end subroutine require_meeting
 
   !> Some turn about the chord must put the middle position on its line. No swing of the plane alters this.
-  pure subroutine require_meeting_when_turned(view, arc, noise, part)
-    type(scene), intent(in) :: view
+  pure subroutine require_meeting_when_turned(problem, arc, noise, part)
+    type(scaled_problem), intent(in) :: problem
     type(arc_block), intent(in) :: arc
     real(dp), intent(in) :: noise
     type(region), intent(inout) :: part
@@ -152,7 +153,7 @@ contains
     type(vector) :: axis, nearest, middle
     integer :: i
 
-    associate (seen => view%seen(2))
+    associate (seen => problem%seen(2))
       nearest = point(seen, seen%nearest_range)
       do i = 1, samples  ! vectorised
         axis = (1/arc%chord_length(i))*at(arc%chord, i)
@@ -161,49 +162,55 @@ contains
           - dot(middle - nearest, axis)**2
       end do
     end associate
-    call require_zero(part, gap, pointed, 8*noise*(highest(arc%anomaly%radius(:samples)) &
-      + view%seen(2)%distance))
+    call require_zero(part, gap, cusp, 8*noise*(highest(arc%anomaly%radius(:samples)) &
+      + problem%seen(2)%distance))
   end subroutine require_meeting_when_turned
 
   !> Where each middle position lies across the middle line, and along it.
-  pure subroutine measure_misses(view, arc, misses, range)
-    type(scene), intent(in) :: view
+  pure subroutine measure_residuals(problem, arc, residuals, range)
+    type(scaled_problem), intent(in) :: problem
     type(arc_block), intent(in) :: arc
-    real(dp), intent(out) :: misses(samples, 2), range(samples)
+    real(dp), intent(out) :: residuals(samples, 2), range(samples)
     type(vector) :: offset
     integer :: i
 
     do i = 1, samples  ! vectorised
-      offset = at(arc%middle, i) - view%seen(2)%site
-      misses(i, 1) = dot(offset, view%seen(2)%across(1))
-      misses(i, 2) = dot(offset, view%seen(2)%across(2))
-      range(i) = dot(offset, view%seen(2)%line)
+      offset = at(arc%middle, i) - problem%seen(2)%site
+      residuals(i, 1) = dot(offset, problem%seen(2)%across(1))
+      residuals(i, 2) = dot(offset, problem%seen(2)%across(2))
+      range(i) = dot(offset, problem%seen(2)%line)
     end do
-  end subroutine measure_misses
+  end subroutine measure_residuals
 
-  !> A bicubic's error is of the fourth order in the cell's `extent`. Only the singular part of the function
-  !> has such terms, which here is gravity's displacement, and its change across the cell is of the first
-  !> order. Unlike the bicubic's own terms, that change is seldom small by chance. So it gives a second
-  !> allowance.
-  pure subroutine unseen_errors(view, arc, extent, errors)
-    type(scene), intent(in) :: view
+  !> A second allowance for a bicubic's error, which unlike its own terms is seldom small by chance.
+  !>
+  !> For a pull that falls as r**-3, the error is about `extent`**3 times the first-order change across the
+  !> cell. Only the singular part of the residuals counts, so uniform motion is taken out, unless the arc
+  !> dives so deep that they change less with it left in.
+  pure subroutine unseen_errors(problem, arc, residuals, extent, errors)
+    type(scaled_problem), intent(in) :: problem
     type(arc_block), intent(in) :: arc
-    real(dp), intent(in) :: extent
+    real(dp), intent(in) :: residuals(samples, 2), extent
     real(dp), intent(out) :: errors(samples, 2)
-    type(vector) :: displacement
-    real(dp) :: factor, share
-    integer :: i
+    type(vector) :: uniform
+    real(dp) :: whole(samples, 2), share
+    integer :: i, k
 
-    factor = extent**3
-    share = -view%seen(1)%time/view%span
+    share = -problem%seen(1)%time/problem%span
     do i = 1, samples  ! vectorised
-      displacement = at(arc%middle, i) - arc%departure%radius(i)*at(arc%outward, i) - share*at(arc%chord, i)
-      errors(i, 1) = factor*dot(displacement, view%seen(2)%across(1))
-      errors(i, 2) = factor*dot(displacement, view%seen(2)%across(2))
+      uniform = arc%departure%radius(i)*at(arc%outward, i) + share*at(arc%chord, i)
+      errors(i, 1) = dot(at(arc%middle, i) - uniform, problem%seen(2)%across(1))
+      errors(i, 2) = dot(at(arc%middle, i) - uniform, problem%seen(2)%across(2))
     end do
-    do i = 1, 2
-      errors(:, i) = errors(:, i) - total(equal_shares, errors(:, i))
+    do k = 1, 2
+      errors(:, k) = errors(:, k) - total(equal_shares, errors(:, k))
+      whole(:, k) = residuals(:, k) - total(equal_shares, residuals(:, k))
     end do
+    if (arc%way(1) == long_way) then
+      if (highest(whole(:, 1)**2 + whole(:, 2)**2) < highest(errors(:, 1)**2 + errors(:, 2)**2)) &
+        errors = whole
+    end if
+    errors = extent**3*errors
   end subroutine unseen_errors
 
   !> Between nearly opposite positions the path passes close to the centre, and has two more singularities:

@@ -7,23 +7,23 @@ module arc_search
   use constants, only: dp
   use arc_cells, only: arc_extent, push_first_arc_cells, widest
   use arc_conditions, only: opposed, passage_extent, unseen_errors, apply_bounds, check_chords, &
-    check_planes, measure_misses, require_gentle_turn, require_meeting, require_meeting_when_turned
-  use arc_iteration, only: arc_start, iterate_arcs, most_starts, nearly_opposite
+    check_planes, measure_residuals, require_gentle_turn, require_meeting, require_meeting_when_turned
+  use arc_iteration, only: arc_start, iterate_arcs, max_starts, nearly_opposite
   use arcs, only: arc_block, fly_to_middle, join_positions, long_way
   use candidates, only: candidate_list
-  use cell_models, only: creased, highest, lowest, misses_zero, rounding, smooth_function
+  use cell_models, only: kink, highest, lowest, excludes_zero, rounding, smooth_function
   use cell_queues, only: cell_queue, abandon, pop, push_parts
   use cell_regions, only: region, narrowed, own_part, push_remainder, require_positive
   use cells, only: cell, is_spent, locate, sample_a, sample_b, samples
   use equation_pairs, only: equation_pair, crossing, flank, single_root, is_flat, linearise, looseness, &
     require_values, widen
-  use scenes, only: scene
+  use scaled_problems, only: scaled_problem
   implicit none (type, external)
   private
   public :: search_arcs
 
   type :: start_list
-    type(arc_start) :: item(most_starts)
+    type(arc_start) :: item(max_starts)
     integer :: count
   end type start_list
 
@@ -31,10 +31,10 @@ module arc_search
 
 contains
 
-  !> Adds to `orbits`, until the queue's effort has grown by `most_effort`.
-  pure subroutine search_arcs(view, way, most_effort, queue, orbits, finished)
-    type(scene), intent(in) :: view
-    integer, intent(in) :: way, most_effort
+  !> Adds to `orbits`, until the queue's effort has grown by `max_effort`.
+  pure subroutine search_arcs(problem, way, max_effort, queue, orbits, finished)
+    type(scaled_problem), intent(in) :: problem
+    integer, intent(in) :: way, max_effort
     type(cell_queue), intent(inout) :: queue
     type(candidate_list), intent(inout) :: orbits
     logical, intent(out) :: finished
@@ -43,17 +43,17 @@ contains
     type(start_list) :: starts
     integer :: allowed, k
 
-    allowed = queue%effort + most_effort
-    call push_first_arc_cells(view, way, queue)
+    allowed = queue%effort + max_effort
+    call push_first_arc_cells(problem, way, queue)
     starts%count = 0
     do while (queue%first <= queue%last .and. queue%effort < allowed)
       call pop(queue, patch)
-      call examine(view, patch, queue, starts)
-      if (starts%count + 2 <= most_starts) cycle
-      call iterate_arcs(view, starts%item(:starts%count), orbits)
+      call examine(problem, patch, queue, starts)
+      if (starts%count + 2 <= max_starts) cycle
+      call iterate_arcs(problem, starts%item(:starts%count), orbits)
       starts%count = 0
     end do
-    call iterate_arcs(view, starts%item(:starts%count), orbits)
+    call iterate_arcs(problem, starts%item(:starts%count), orbits)
 
     finished = queue%first > queue%last
     if (finished) return
@@ -62,12 +62,12 @@ contains
     do k = 1, size(left_over)
       call add_start(starts, left_over(k), origin, origin)
     end do
-    call iterate_arcs(view, starts%item(:starts%count), orbits)
+    call iterate_arcs(problem, starts%item(:starts%count), orbits)
   end subroutine search_arcs
 
   !> Drops the cell, takes starts from it, or queues what is left of it.
-  pure subroutine examine(view, patch, queue, starts)
-    type(scene), intent(in) :: view
+  pure subroutine examine(problem, patch, queue, starts)
+    type(scaled_problem), intent(in) :: problem
     type(cell), intent(in) :: patch
     type(cell_queue), intent(inout) :: queue
     type(start_list), intent(inout) :: starts
@@ -77,19 +77,20 @@ contains
     real(dp) :: extent
     logical :: modelled, settled
 
-    extent = arc_extent(view, patch)
+    extent = arc_extent(problem, patch)
     part = own_part(patch)
     if (part%empty) return
     ! A cell that slopes may reach beyond the one that it came from.
     if (extent > widest) then
-      call push_parts(queue, patch, [patch%width + abs(patch%rise), patch%height], view%seen(1), view%seen(3))
+      call push_parts(queue, patch, [patch%width + abs(patch%rise), patch%height], problem%seen(1), &
+        problem%seen(3))
       return
     end if
-    call narrow(view, patch, extent, arc, part, pair, modelled)
+    call narrow(problem, patch, extent, arc, part, pair, modelled)
     if (part%empty) return
 
     ! Between opposite positions the ranges are now known, and smaller cells would not settle the plane.
-    settled = is_spent(patch, part%need, view%seen(1), view%seen(3)) &
+    settled = is_spent(patch, part%need, problem%seen(1), problem%seen(3)) &
       .or. max(extent, highest(arc%half_cosine(:samples))) < nearly_opposite/2
     if (modelled) then
       ! Terms that the samples cannot show steepen a broad cell's edge, where two solutions might then hide.
@@ -103,14 +104,14 @@ contains
       call add_start(starts, narrowed(patch, part), [-flank, 0.0_dp], origin)
       call add_start(starts, narrowed(patch, part), [flank, 0.0_dp], origin)
     else
-      call push_remainder(queue, patch, part, view%seen(1), view%seen(3))
+      call push_remainder(queue, patch, part, problem%seen(1), problem%seen(3))
     end if
   end subroutine examine
 
   !> Samples the cell and applies every condition that its samples can bear, the cheapest first.
-  !> If the misses at the middle line are among them, they are `modelled` in `pair`.
-  pure subroutine narrow(view, patch, extent, arc, part, pair, modelled)
-    type(scene), intent(in) :: view
+  !> If the residuals at the middle line are among them, they are `modelled` in `pair`.
+  pure subroutine narrow(problem, patch, extent, arc, part, pair, modelled)
+    type(scaled_problem), intent(in) :: problem
     type(cell), intent(in) :: patch
     real(dp), intent(in) :: extent
     type(arc_block), intent(out) :: arc
@@ -121,64 +122,64 @@ contains
 
     call locate(patch, sample_a, sample_b, arc%first_range(:samples), arc%last_range(:samples))
     arc%way(:samples) = patch%chart
-    call join_positions(view, samples, arc)
-    noise = rounding*(highest(arc%semiperimeter(:samples)) + abs(view%seen(2)%nearest_range))
+    call join_positions(problem, samples, arc)
+    noise = rounding*(highest(arc%semiperimeter(:samples)) + abs(problem%seen(2)%nearest_range))
     growth = 1
     reach = extent
     modelled = .true.
-    if (patch%chart == long_way) call check_chords(view, arc, part, modelled, growth, reach)
+    if (patch%chart == long_way) call check_chords(problem, arc, part, modelled, growth, reach)
     if (.not. modelled) return
     ! The short way takes too few cells for the bounds to save any.
     if (patch%chart == long_way .and. lowest(arc%half_cosine(:samples)) > opposed) then
-      call apply_bounds(view, arc%departure%momentum_squared(:samples), arc%departure%inverse_a(:samples), &
-        part)
+      call apply_bounds(problem, arc%departure%momentum_squared(:samples), &
+        arc%departure%inverse_a(:samples), part)
       if (part%empty) return
     end if
     call check_planes(arc, part, modelled, growth)
     if (modelled .and. patch%chart == long_way) then
-      call require_gentle_turn(view, arc, part)
-      call require_meeting(view, arc, reach, growth*noise, part)
+      call require_gentle_turn(problem, arc, part)
+      call require_meeting(problem, arc, reach, growth*noise, part)
       if (part%empty) return
     end if
 
-    call fly_to_middle(view, samples, arc)
+    call fly_to_middle(problem, samples, arc)
     noise = growth*(noise + rounding*highest(arc%anomaly%radius(:samples)))
     if (modelled) then
-      call require_hit(view, patch, reach, arc, noise, part, pair)
+      call require_hit(problem, patch, reach, arc, noise, part, pair)
     else
-      call require_meeting_when_turned(view, arc, noise, part)
+      call require_meeting_when_turned(problem, arc, noise, part)
     end if
   end subroutine narrow
 
   !> The orbit must be on the middle line at the middle time, and within its range.
-  pure subroutine require_hit(view, patch, extent, arc, noise, part, pair)
-    type(scene), intent(in) :: view
+  pure subroutine require_hit(problem, patch, extent, arc, noise, part, pair)
+    type(scaled_problem), intent(in) :: problem
     type(cell), intent(in) :: patch
     real(dp), intent(in) :: extent
     type(arc_block), intent(in) :: arc
     real(dp), intent(in) :: noise
     type(region), intent(inout) :: part
     type(equation_pair), intent(out) :: pair
-    real(dp) :: misses(samples, 2), range(samples), errors(samples, 2), towards(2), caution
+    real(dp) :: residuals(samples, 2), range(samples), errors(samples, 2), towards(2), safety_factor
 
-    call measure_misses(view, arc, misses, range)
-    caution = smooth_function
+    call measure_residuals(problem, arc, residuals, range)
+    safety_factor = smooth_function
     if (patch%chart == long_way) then
       if (lowest(arc%anomaly%radial(:samples)) < 0 .and. highest(arc%anomaly%radial(:samples)) > 0) then
-        caution = creased
+        safety_factor = kink
       end if
     end if
     if (lowest(arc%half_cosine(:samples)) < opposed) then
-      call unseen_errors(view, arc, max(extent, passage_extent(arc)), errors)
+      call unseen_errors(problem, arc, residuals, max(extent, passage_extent(arc)), errors)
     else
-      call unseen_errors(view, arc, extent, errors)
+      call unseen_errors(problem, arc, residuals, extent, errors)
     end if
-    towards = misses(6, :) + misses(11, :)
-    part%empty = misses_zero(towards(1)*misses(:, 1) + towards(2)*misses(:, 2), caution, &
+    towards = residuals(6, :) + residuals(11, :)
+    part%empty = excludes_zero(towards(1)*residuals(:, 1) + towards(2)*residuals(:, 2), safety_factor, &
       noise*sum(abs(towards)) + highest(abs(towards(1)*errors(:, 1) + towards(2)*errors(:, 2))))
-    call require_positive(part, range - view%lowest_range, caution, noise)
+    call require_positive(part, range - problem%lowest_range, safety_factor, noise)
     if (part%empty) return
-    call linearise(misses, caution, noise, pair)
+    call linearise(residuals, safety_factor, noise, pair)
     call widen(pair, errors)
     call require_values(part, pair, origin)
   end subroutine require_hit

@@ -4,7 +4,7 @@
 module arcs
   use constants, only: dp, block_size
   use kepler_equation, only: anomaly_block, departure_block, solve_kepler
-  use scenes, only: scene, point
+  use scaled_problems, only: scaled_problem, point
   use time_equation, only: equation_block, root_block, low_energy, solve_time_equation
   use vectors, only: vector, vector_block, operator(+), operator(-), operator(*), at, cross, dot, norm, put, &
     unit_vector
@@ -36,21 +36,21 @@ module arcs
 contains
 
   !> Solves Lambert's problem for the first n lanes.
-  pure subroutine join_positions(view, n, arc)
-    type(scene), intent(in) :: view
+  pure subroutine join_positions(problem, n, arc)
+    type(scaled_problem), intent(in) :: problem
     integer, intent(in) :: n
     type(arc_block), intent(inout) :: arc
     type(equation_block) :: equation
     type(root_block) :: root
     real(dp), dimension(block_size) :: lean, spread
 
-    call pose_lambert(view, n, arc, equation, lean, spread)
+    call pose_lambert(problem, n, arc, equation, lean, spread)
     call solve_time_equation(n, equation, root)
     call depart(n, equation, root, lean, spread, arc)
   end subroutine join_positions
 
-  pure subroutine fly_to_middle(view, n, arc)
-    type(scene), intent(in) :: view
+  pure subroutine fly_to_middle(problem, n, arc)
+    type(scaled_problem), intent(in) :: problem
     integer, intent(in) :: n
     type(arc_block), intent(inout) :: arc
     real(dp) :: first
@@ -65,15 +65,15 @@ contains
         call put(arc%middle, i, (first*arc%anomaly%g(i))*at(arc%onward, i) &
           + (arc%anomaly%radius(i) - first*arc%momentum(i)*arc%anomaly%u2(i))*at(arc%outward, i))
       end do
-      if (view%bounds%slowness == 0) return
-      call allow_for_light(view, n, arc, settled)
+      if (problem%bounds%slowness == 0) return
+      call allow_for_light(problem, n, arc, settled)
       if (settled) return
     end do
   end subroutine fly_to_middle
 
   !> `lean` and `spread` are the rho and sigma of the 1988 report's section 2.
-  pure subroutine pose_lambert(view, n, arc, equation, lean, spread)
-    type(scene), intent(in) :: view
+  pure subroutine pose_lambert(problem, n, arc, equation, lean, spread)
+    type(scaled_problem), intent(in) :: problem
     integer, intent(in) :: n
     type(arc_block), intent(inout) :: arc
     type(equation_block), intent(out) :: equation
@@ -84,8 +84,8 @@ contains
     integer :: i
 
     do i = 1, n  ! vectorised
-      first = point(view%seen(1), arc%first_range(i)) + speck
-      last = point(view%seen(3), arc%last_range(i)) - speck
+      first = point(problem%seen(1), arc%first_range(i)) + speck
+      last = point(problem%seen(3), arc%last_range(i)) - speck
       arc%departure%radius(i) = norm(first)
       last_radius(i) = norm(last)
       call put(arc%outward, i, (1/arc%departure%radius(i))*first)
@@ -107,9 +107,9 @@ contains
       spread(i) = spread(i)*mean*inverse
       arc%semiperimeter(i) = (arc%departure%radius(i) + last_radius(i) + arc%chord_length(i))/2
       ! No orbit outruns light, so the floor only keeps the model of a far cell finite.
-      arc%to_last(i) = max(view%span - view%bounds%slowness*(arc%last_range(i) - arc%first_range(i)), &
-        view%span/4)
-      arc%to_middle(i) = arc%to_last(i)*(-view%seen(1)%time/view%span)
+      arc%to_last(i) = max(problem%span - problem%bounds%slowness*(arc%last_range(i) - arc%first_range(i)), &
+        problem%span/4)
+      arc%to_middle(i) = arc%to_last(i)*(-problem%seen(1)%time/problem%span)
       inverse = 1/arc%semiperimeter(i)
       equation%q(i) = arc%way(i)*min(mean*arc%half_cosine(i)*inverse, 1.0_dp)
       equation%m(i) = min(arc%chord_length(i)*inverse, 1.0_dp)
@@ -146,8 +146,8 @@ contains
 
   !> `to_middle` at first takes the range to change evenly. This corrects it, and moves the position on by
   !> Taylor's series to the second order. It is `settled` if the next term would be lost in rounding.
-  pure subroutine allow_for_light(view, n, arc, settled)
-    type(scene), intent(in) :: view
+  pure subroutine allow_for_light(problem, n, arc, settled)
+    type(scaled_problem), intent(in) :: problem
     integer, intent(in) :: n
     type(arc_block), intent(inout) :: arc
     logical, intent(out) :: settled
@@ -158,14 +158,15 @@ contains
     do i = 1, n  ! vectorised
       velocity = middle_velocity(arc, i)
       speed_squared = dot(velocity, velocity)
-      range = dot(at(arc%middle, i) - view%seen(2)%site, view%seen(2)%line)
-      rate = 1/max(1 + view%bounds%slowness*dot(velocity, view%seen(2)%line), 0.25_dp)
-      late = rate*(-view%seen(1)%time - view%bounds%slowness*(range - arc%first_range(i)) - arc%to_middle(i))
+      range = dot(at(arc%middle, i) - problem%seen(2)%site, problem%seen(2)%line)
+      rate = 1/max(1 + problem%bounds%slowness*dot(velocity, problem%seen(2)%line), 0.25_dp)
+      late = rate*(-problem%seen(1)%time - problem%bounds%slowness*(range - arc%first_range(i)) &
+        - arc%to_middle(i))
       late = max(-arc%to_middle(i), min(arc%to_last(i) - arc%to_middle(i), late))
       radius = arc%anomaly%radius(i)
       fall = late**2/(2*radius**3 + late**2)  ! damped where the series fails, near the centre
       next_terms(i) = (fall*late)**2*speed_squared - (epsilon(late)*radius)**2
-      late = late + rate*view%bounds%slowness*fall*dot(at(arc%middle, i), view%seen(2)%line)
+      late = late + rate*problem%bounds%slowness*fall*dot(at(arc%middle, i), problem%seen(2)%line)
       call put(arc%middle, i, (1 - fall)*at(arc%middle, i) + late*velocity)
       arc%anomaly%radial(i) = (1 - fall)*arc%anomaly%radial(i) + late*(speed_squared - 1/radius)
       arc%to_middle(i) = arc%to_middle(i) + late

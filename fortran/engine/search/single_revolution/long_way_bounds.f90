@@ -11,8 +11,8 @@
 module long_way_bounds
   use constants, only: dp
   use cells, only: cell, cell_between, y_span
-  use scenes, only: scene, light_time_share, top_speed, ranges_within
-  use stretches, only: stretch, least_cosine, stretch_of
+  use scaled_problems, only: scaled_problem, light_time_share, top_speed, ranges_within
+  use stretches, only: stretch, min_cosine, stretch_of
   use vectors, only: vector, cross, dot
   implicit none (type, external)
   private
@@ -25,8 +25,8 @@ module long_way_bounds
 contains
 
   !> The narrowed cell is level.
-  pure subroutine narrow_long_way(view, patch, possible)
-    type(scene), intent(in) :: view
+  pure subroutine narrow_long_way(problem, patch, possible)
+    type(scaled_problem), intent(in) :: problem
     type(cell), intent(inout) :: patch
     logical, intent(out) :: possible
     type(stretch) :: ends(2)
@@ -37,22 +37,22 @@ contains
     spans(:, 2) = y_span(patch)
     do rounds = 1, 6
       area = product(spans(2, :) - spans(1, :))
-      ends = [stretch_of(view%seen(1), spans(:, 1)), stretch_of(view%seen(3), spans(:, 2))]
-      cosine = least_cosine(ends(1), ends(2))
-      time = fall_error*(view%span + min(view%bounds%slowness*(spans(2, 1) - spans(1, 2)), &
-        light_time_share*view%span))
-      speeds_squared = [least_speed_squared(ends%least_radius, time), huge(time)]
-      if (view%bounds%least_pericentre > 0 .and. cosine > -1) then
-        speeds_squared(2) = max(sqrt(2/(1 + cosine)) - 1, 0.0_dp)/view%bounds%least_pericentre
+      ends = [stretch_of(problem%seen(1), spans(:, 1)), stretch_of(problem%seen(3), spans(:, 2))]
+      cosine = min_cosine(ends(1), ends(2))
+      time = fall_error*(problem%span + min(problem%bounds%slowness*(spans(2, 1) - spans(1, 2)), &
+        light_time_share*problem%span))
+      speeds_squared = [min_speed_squared(ends%min_radius, time), huge(time)]
+      if (problem%bounds%min_pericentre > 0 .and. cosine > -1) then
+        speeds_squared(2) = max(sqrt(2/(1 + cosine)) - 1, 0.0_dp)/problem%bounds%min_pericentre
       end if
-      if (view%bounds%slowness > 0) speeds_squared(2) = min(speeds_squared(2), &
-        (top_speed/view%bounds%slowness)**2)
-      if (speeds_squared(2) < huge(time)) call keep_time_to_fall(view, ends%least_radius, time, &
+      if (problem%bounds%slowness > 0) speeds_squared(2) = min(speeds_squared(2), &
+        (top_speed/problem%bounds%slowness)**2)
+      if (speeds_squared(2) < huge(time)) call keep_time_to_fall(problem, ends%min_radius, time, &
         speeds_squared(2), spans)
-      possible = all(spans(1, :) < spans(2, :) .and. ends%most_radius >= view%bounds%least_pericentre) &
+      possible = all(spans(1, :) < spans(2, :) .and. ends%max_radius >= problem%bounds%min_pericentre) &
         .and. time > 0
       if (possible .and. speeds_squared(1) > 0) then
-        call keep_either_leg(view, ends, cosine, time, speeds_squared, spans)
+        call keep_either_leg(problem, ends, cosine, time, speeds_squared, spans)
         possible = all(spans(1, :) < spans(2, :))
       end if
       if (.not. possible) return
@@ -62,21 +62,21 @@ contains
   end subroutine narrow_long_way
 
   !> A lower bound on v**2, if it is positive.
-  pure real(dp) function least_speed_squared(radii, time)
+  pure real(dp) function min_speed_squared(radii, time)
     real(dp), intent(in) :: radii(2), time
-    least_speed_squared = max((sum(radii)/time)**2 - 4.5_dp/minval(radii), &
+    min_speed_squared = max((sum(radii)/time)**2 - 4.5_dp/minval(radii), &
       (maxval(radii)/time)**2 - 4.5_dp/maxval(radii))
-  end function least_speed_squared
+  end function min_speed_squared
 
   !> Narrows the spans of the two ranges to the radii that leave time to fall in and out.
-  pure subroutine keep_time_to_fall(view, least_radii, time, speed_squared, spans)
-    type(scene), intent(in) :: view
-    real(dp), intent(in) :: least_radii(2), time, speed_squared
+  pure subroutine keep_time_to_fall(problem, min_radii, time, speed_squared, spans)
+    type(scaled_problem), intent(in) :: problem
+    real(dp), intent(in) :: min_radii(2), time, speed_squared
     real(dp), intent(inout) :: spans(2, 2)
     real(dp) :: radii(2), falls(2)
     integer :: k
 
-    radii = least_radii
+    radii = min_radii
     falls = radii/sqrt(speed_squared + 4.5_dp/radii)
     if (sum(falls) > time) then
       spans(2, :) = spans(1, :)
@@ -87,13 +87,13 @@ contains
     do k = 1, 3
       radii = falls*sqrt(speed_squared + 4.5_dp/radii)
     end do
-    spans(:, 1) = ranges_within(view%seen(1), radii(1), spans(:, 1))
-    spans(:, 2) = ranges_within(view%seen(3), radii(2), spans(:, 2))
+    spans(:, 1) = ranges_within(problem%seen(1), radii(1), spans(:, 1))
+    spans(:, 2) = ranges_within(problem%seen(3), radii(2), spans(:, 2))
   end subroutine keep_time_to_fall
 
   !> Narrows the spans of a hyperbola to what the inward leg allows, or the outward one.
-  pure subroutine keep_either_leg(view, ends, cosine, time, speeds_squared, spans)
-    type(scene), intent(in) :: view
+  pure subroutine keep_either_leg(problem, ends, cosine, time, speeds_squared, spans)
+    type(scaled_problem), intent(in) :: problem
     type(stretch), intent(in) :: ends(2)
     real(dp), intent(in) :: cosine, time, speeds_squared(2)
     real(dp), intent(inout) :: spans(2, 2)
@@ -101,16 +101,16 @@ contains
     real(dp) :: leg(2, 2), both(2, 2), gaps(2), momentum, limit, values(2), cuts(2)
     integer :: k
 
-    momentum = most_momentum_along(view%seen(2)%line, ends, cosine, speeds_squared(1))
-    moment = cross(view%seen(2)%site, view%seen(2)%line)
+    momentum = max_momentum_along(problem%seen(2)%line, ends, cosine, speeds_squared(1))
+    moment = cross(problem%seen(2)%site, problem%seen(2)%line)
     both(1, :) = huge(time)
     both(2, :) = -huge(time)
     do k = 1, 2
-      gaps = abs(view%seen(2*k - 1)%time)*(1 + merge(light_time_share, 0.0_dp, view%bounds%slowness &
+      gaps = abs(problem%seen(2*k - 1)%time)*(1 + merge(light_time_share, 0.0_dp, problem%bounds%slowness &
         > 0)*[-1, 1])
       ! r . moment is linear in the range, and is the part of r x r2 along the middle line.
       values = dot(ends(k)%ends, moment)
-      limit = momentum*gaps(2) + 16*epsilon(limit)*(ends(k)%most_radius + view%seen(2)%distance)
+      limit = momentum*gaps(2) + 16*epsilon(limit)*(ends(k)%max_radius + problem%seen(2)%distance)
       if (all(values > limit) .or. all(values < -limit)) cycle
       leg = spans
       if (any(abs(values) > limit)) then
@@ -119,7 +119,7 @@ contains
         cuts = [minval(cuts), maxval(cuts)] + [-4, 4]*epsilon(limit)*maxval(abs(ends(k)%ranges))
         leg(:, k) = [max(leg(1, k), cuts(1)), min(leg(2, k), cuts(2))]
       end if
-      call keep_time_to_fall(view, ends%least_radius, time, min((ends(k)%most_radius/gaps(1))**2, &
+      call keep_time_to_fall(problem, ends%min_radius, time, min((ends(k)%max_radius/gaps(1))**2, &
         speeds_squared(2)), leg)
       if (.not. all(leg(1, :) < leg(2, :))) cycle
       both(1, :) = min(both(1, :), leg(1, :))
@@ -129,18 +129,18 @@ contains
   end subroutine keep_either_leg
 
   !> A bound on h along a line. Such a hyperbola has h**2 < 2 r1 r3 / (r1 + r3), and h v < tan(angle / 2).
-  pure real(dp) function most_momentum_along(line, ends, cosine, speed_squared) result(momentum)
+  pure real(dp) function max_momentum_along(line, ends, cosine, speed_squared) result(momentum)
     type(vector), intent(in) :: line
     type(stretch), intent(in) :: ends(2)
     real(dp), intent(in) :: cosine, speed_squared
     type(vector) :: normals(2)
     real(dp) :: volume
 
-    momentum = sqrt(2*product(ends%most_radius)/sum(ends%most_radius))
+    momentum = sqrt(2*product(ends%max_radius)/sum(ends%max_radius))
     if (.not. cosine > -1) return
     normals = cross(line, ends(1)%directions)
     volume = product(ends%bulge)*max(maxval(abs(dot(normals(1), ends(2)%directions))), &
       maxval(abs(dot(normals(2), ends(2)%directions)))) + 8*epsilon(volume)
     momentum = min(momentum, volume/((1 + cosine)*sqrt(speed_squared)))
-  end function most_momentum_along
+  end function max_momentum_along
 end module long_way_bounds

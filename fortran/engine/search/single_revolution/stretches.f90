@@ -1,16 +1,16 @@
 !> The stretch of a sight line that a cell covers, and bounds on the positions along it.
 module stretches
   use constants, only: dp
-  use scenes, only: sighting, point
+  use scaled_problems, only: sighting, point
   use vectors, only: vector, operator(+), operator(*), dot, norm
   implicit none (type, external)
   private
-  public :: stretch_of, least_cosine
+  public :: stretch_of, min_cosine
 
   type, public :: stretch
     real(dp) :: ranges(2)
     type(vector) :: ends(2), nearest
-    real(dp) :: least_radius, most_radius
+    real(dp) :: min_radius, max_radius
     type(vector) :: directions(2)  !! of the ends
     !> Each direction between is a blend of those two, with positive weights that sum to no more than this.
     real(dp) :: bulge
@@ -29,17 +29,17 @@ contains
     piece%directions = (1/radii)*piece%ends
     piece%bulge = 2/(norm(piece%directions(1) + piece%directions(2)) + 1e-60_dp)
     piece%nearest = point(seen, max(ranges(1), min(ranges(2), seen%nearest_range)))
-    piece%least_radius = norm(piece%nearest) + 1e-60_dp
-    piece%most_radius = max(radii(1), radii(2))
+    piece%min_radius = norm(piece%nearest) + 1e-60_dp
+    piece%max_radius = max(radii(1), radii(2))
   end function stretch_of
 
   !> No more than the cosine of the widest angle between the two stretches. Up to a right angle, that angle
   !> is between two ends.
-  pure real(dp) function least_cosine(first, last) result(cosine)
+  pure real(dp) function min_cosine(first, last) result(cosine)
     type(stretch), intent(in) :: first, last
 
     cosine = min(minval(dot(first%directions(1), last%directions)), &
       minval(dot(first%directions(2), last%directions)))
     if (cosine <= 0) cosine = max(cosine*first%bulge*last%bulge, -1.0_dp)
-  end function least_cosine
+  end function min_cosine
 end module stretches

@@ -8,11 +8,12 @@ module cell_models
   use cells, only: samples
   implicit none (type, external)
   private
-  public :: fit, total, highest, lowest, may_vanish, bends_of, overshoot, span_of, misses_zero, value_at
+  public :: fit, total, highest, lowest, may_vanish, curvatures_of, overshoot, span_of, excludes_zero, &
+    value_at
 
-  !> The caution, which multiplies every allowance, that covers a smooth function, one with a crease,
-  !> and one with the tip of a cone.
-  real(dp), parameter, public :: smooth_function = 1, creased = 2.2_dp, pointed = 3
+  !> The safety factor, which multiplies every allowance, that covers a smooth function, one with a kink,
+  !> and one with a cusp.
+  real(dp), parameter, public :: smooth_function = 1, kink = 2.2_dp, cusp = 3
 
   !> The relative error of a sample.
   real(dp), parameter, public :: rounding = 8*epsilon(1.0_dp)
@@ -21,7 +22,7 @@ module cell_models
   integer, parameter, public :: constant = 1, with_a = 2, with_b = 5
 
   !> How far each term may take the function from its linear part.
-  real(dp), parameter :: bend_weight(samples) = [ &
+  real(dp), parameter :: curvature_weight(samples) = [ &
     0.0_dp, 0.0_dp, 1.3_dp, 3.0_dp, &
     0.0_dp, 1.1_dp, 1.5_dp, 3.0_dp, &
     1.3_dp, 1.5_dp, 2.0_dp, 3.0_dp, &
@@ -32,7 +33,7 @@ module cell_models
     0.0_dp, 0.0_dp, 0.7_dp, 1.5_dp, &
     0.7_dp, 0.7_dp, 1.2_dp, 1.5_dp, &
     1.5_dp, 1.5_dp, 1.5_dp, 1.5_dp]
-  !> The share of each term's bend that a split along a removes.
+  !> The share of each term's curvature that a split along a removes.
   real(dp), parameter :: share_of_a(samples) = [ &
     0.0_dp, 1.0_dp, 1.0_dp, 1.0_dp, &
     0.0_dp, 0.5_dp, 0.7_dp, 0.8_dp, &
@@ -107,21 +108,21 @@ contains
     lowest = min(min(four(1), four(3)), min(four(2), four(4)))
   end function lowest
 
-  !> Whether a length, which has a crease or a tip where it is zero, may come near zero between its samples.
+  !> Whether a length, which has a kink or a cusp where it is zero, may come near zero between its samples.
   pure logical function may_vanish(length)
     real(dp), intent(in) :: length(samples)
     may_vanish = 1.8_dp*lowest(length) < highest(length)
   end function may_vanish
 
   !> The most by which a smooth function departs from its linear part, in two shares: along a, and along b.
-  pure function bends_of(term) result(bends)
+  pure function curvatures_of(term) result(curvatures)
     real(dp), intent(in) :: term(samples)
-    real(dp) :: bends(2), sizes(samples)
+    real(dp) :: curvatures(2), sizes(samples)
 
     sizes = abs(term)
-    bends(1) = total(bend_weight*share_of_a, sizes)
-    bends(2) = total(bend_weight*(1 - share_of_a), sizes)
-  end function bends_of
+    curvatures(1) = total(curvature_weight*share_of_a, sizes)
+    curvatures(2) = total(curvature_weight*(1 - share_of_a), sizes)
+  end function curvatures_of
 
   !> The most by which a smooth function passes its highest and lowest samples. NaN if a sample is.
   pure real(dp) function overshoot(term)
@@ -133,22 +134,22 @@ contains
   end function overshoot
 
   !> The least and the most that the function reaches in the cell. `noise` is its rounding error.
-  pure function span_of(sample, caution, noise) result(span)
-    real(dp), intent(in) :: sample(samples), caution, noise
+  pure function span_of(sample, safety_factor, noise) result(span)
+    real(dp), intent(in) :: sample(samples), safety_factor, noise
     real(dp) :: span(2), allowance
 
-    allowance = caution*overshoot(fit(sample)) + noise
+    allowance = safety_factor*overshoot(fit(sample)) + noise
     span = [lowest(sample) - allowance, highest(sample) + allowance]
   end function span_of
 
-  pure logical function misses_zero(sample, caution, noise)
-    real(dp), intent(in) :: sample(samples), caution, noise
+  pure logical function excludes_zero(sample, safety_factor, noise)
+    real(dp), intent(in) :: sample(samples), safety_factor, noise
     real(dp) :: clearance
 
     clearance = max(lowest(sample), -highest(sample)) - noise
-    misses_zero = clearance > 0
-    if (misses_zero) misses_zero = clearance > caution*overshoot(fit(sample))
-  end function misses_zero
+    excludes_zero = clearance > 0
+    if (excludes_zero) excludes_zero = clearance > safety_factor*overshoot(fit(sample))
+  end function excludes_zero
 
   pure real(dp) function value_at(term, a, b)
     real(dp), intent(in) :: term(4, 4), a, b

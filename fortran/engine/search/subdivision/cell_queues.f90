@@ -2,7 +2,7 @@
 module cell_queues
   use constants, only: dp
   use cells, only: cell, breadth, fair_cut, locate, tiny_sides
-  use scenes, only: sighting, point
+  use scaled_problems, only: sighting, point
   use vectors, only: operator(-), cross, dot, norm
   implicit none (type, external)
   private

@@ -1,10 +1,10 @@
 !> The part of a cell that may still hold a solution, as one condition after another cuts it down.
 module cell_regions
   use constants, only: dp
-  use cell_models, only: bends_of, constant, fit, highest, lowest, overshoot, with_a, with_b
+  use cell_models, only: curvatures_of, constant, fit, highest, lowest, overshoot, with_a, with_b
   use cell_queues, only: cell_queue, push, push_parts
   use cells, only: cell, levelled, locate, samples, y_span
-  use scenes, only: sighting
+  use scaled_problems, only: sighting
   implicit none (type, external)
   private
   public :: own_part, cut_to_strip, require_positive, require_zero, ask_for_split, ask_to_resolve
@@ -72,35 +72,35 @@ contains
   end subroutine cut_to_strip
 
   !> Keeps the part where the sampled function may be positive. `noise` is its rounding error.
-  pure subroutine require_positive(part, sample, caution, noise)
+  pure subroutine require_positive(part, sample, safety_factor, noise)
     type(region), intent(inout) :: part
-    real(dp), intent(in) :: sample(samples), caution, noise
-    real(dp) :: term(samples), bends(2), linear
+    real(dp), intent(in) :: sample(samples), safety_factor, noise
+    real(dp) :: term(samples), curvatures(2), linear
 
     if (part%empty) return
     if (.not. lowest(sample) < 0) return
     term = fit(sample)
-    if (term(constant) < 0) part%empty = highest(sample) + caution*overshoot(term) < -noise
+    if (term(constant) < 0) part%empty = highest(sample) + safety_factor*overshoot(term) < -noise
     if (part%empty) return
-    bends = caution*bends_of(term)
+    curvatures = safety_factor*curvatures_of(term)
     linear = abs(term(with_a)) + abs(term(with_b))
-    if (term(constant) + sum(bends) < linear) then
-      call cut(part, term(constant) + sum(bends) + noise, term(with_a), term(with_b))
+    if (term(constant) + sum(curvatures) < linear) then
+      call cut(part, term(constant) + sum(curvatures) + noise, term(with_a), term(with_b))
     end if
     ! The straighter the function, the less a split would add to the cut.
-    if (term(constant) < 0) part%need = part%need + bends/(sum(bends) + linear - term(constant))
+    if (term(constant) < 0) part%need = part%need + curvatures/(sum(curvatures) + linear - term(constant))
   end subroutine require_positive
 
   !> Keeps the part where the sampled function may be zero.
-  pure subroutine require_zero(part, sample, caution, noise)
+  pure subroutine require_zero(part, sample, safety_factor, noise)
     type(region), intent(inout) :: part
-    real(dp), intent(in) :: sample(samples), caution, noise
-    real(dp) :: term(samples), bends(2)
+    real(dp), intent(in) :: sample(samples), safety_factor, noise
+    real(dp) :: term(samples), curvatures(2)
 
     term = fit(sample)
-    bends = caution*bends_of(term)
-    call cut_to_strip(part, term(constant), term(with_a), term(with_b), sum(bends) + noise)
-    call ask_for_split(part, bends)
+    curvatures = safety_factor*curvatures_of(term)
+    call cut_to_strip(part, term(constant), term(with_a), term(with_b), sum(curvatures) + noise)
+    call ask_for_split(part, curvatures)
   end subroutine require_zero
 
   !> Casts one vote, shared between a split along a and one along b.
@@ -117,7 +117,7 @@ contains
     real(dp) :: term(samples)
 
     term = fit(sample)
-    call ask_for_split(part, bends_of(term) + [abs(term(with_a)), abs(term(with_b))])
+    call ask_for_split(part, curvatures_of(term) + [abs(term(with_a)), abs(term(with_b))])
     part%level = 2*abs(term(with_a) - part%lean*term(with_b)) < abs(term(with_a))
   end subroutine ask_to_resolve
 

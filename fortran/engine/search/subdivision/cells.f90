@@ -1,7 +1,7 @@
 !> Cells of the plane of two ranges (x, y), and the points at which each is sampled.
 module cells
   use constants, only: dp
-  use scenes, only: sighting
+  use scaled_problems, only: sighting
   implicit none (type, external)
   private
   public :: cell_between, locate, y_span, levelled, tiny_sides, is_spent, breadth, grid_lines, fair_cut
@@ -24,7 +24,7 @@ module cells
   real(dp), parameter, public :: sample_a(samples) = reshape(spread(nodes, 2, 4), [samples])
   real(dp), parameter, public :: sample_b(samples) = reshape(spread(nodes, 1, 4), [samples])
 
-  integer, parameter, public :: most_lines = 64
+  integer, parameter, public :: max_lines = 64
   real(dp), parameter :: finest = 1e-11_dp  !! a side this short, beside the radius, is split no further
 
 contains
@@ -66,7 +66,7 @@ contains
   pure real(dp) function rough_radius(seen, range)
     type(sighting), intent(in) :: seen
     real(dp), intent(in) :: range
-    rough_radius = abs(range - seen%nearest_range) + seen%grain
+    rough_radius = abs(range - seen%nearest_range) + seen%length_scale
   end function rough_radius
 
   !> Whether the cell is tiny along a, and along b.
@@ -74,11 +74,11 @@ contains
     type(cell), intent(in) :: patch
     type(sighting), intent(in) :: x_seen, y_seen
     logical :: tiny_sides(2)
-    real(dp) :: least(2)
+    real(dp) :: minimum(2)
 
-    least = max(finest*[rough_radius(x_seen, patch%x), rough_radius(y_seen, patch%y)], &
-      16*epsilon(least)*abs([patch%x, patch%y]))
-    tiny_sides = [patch%width < least(1) .and. abs(patch%rise) < least(2), patch%height < least(2)]
+    minimum = max(finest*[rough_radius(x_seen, patch%x), rough_radius(y_seen, patch%y)], &
+      16*epsilon(minimum)*abs([patch%x, patch%y]))
+    tiny_sides = [patch%width < minimum(1) .and. abs(patch%rise) < minimum(2), patch%height < minimum(2)]
   end function tiny_sides
 
   !> Whether each side that it would help to split is already tiny.
@@ -102,17 +102,17 @@ contains
   pure subroutine grid_lines(seen, low, high, growth, reach, lines, count)
     type(sighting), intent(in) :: seen
     real(dp), intent(in) :: low, high, growth, reach
-    real(dp), intent(out) :: lines(most_lines)
+    real(dp), intent(out) :: lines(max_lines)
     integer, intent(out) :: count
     real(dp) :: offset, next, gap
 
     count = 1
     lines(1) = low
-    do while (count < most_lines - 1)
+    do while (count < max_lines - 1)
       offset = lines(count) - seen%nearest_range
       if (offset >= reach) exit
       ! Steps are even in asinh(offset / grain), which a line's nearest point does not disturb.
-      next = (offset*(growth + 1/growth) + sqrt(offset**2 + seen%grain**2)*(growth - 1/growth))/2
+      next = (offset*(growth + 1/growth) + sqrt(offset**2 + seen%length_scale**2)*(growth - 1/growth))/2
       if (offset < -growth*reach) next = -reach
       gap = next - offset
       if (seen%nearest_range + next + gap/4 >= high) exit

@@ -5,7 +5,7 @@
 !> for its straightness would hide the very terms that measure the model's error.
 module equation_pairs
   use constants, only: dp
-  use cell_models, only: bends_of, constant, fit, highest, value_at, with_a, with_b
+  use cell_models, only: curvatures_of, constant, fit, highest, value_at, with_a, with_b
   use cell_regions, only: region, ask_for_split, cut_to_strip
   use cells, only: samples
   implicit none (type, external)
@@ -14,7 +14,7 @@ module equation_pairs
 
   !> A blend of the two functions lies within `margin` of middle + by_a a + by_b b.
   type :: strip
-    real(dp) :: weights(2), middle, by_a, by_b, margin, noise, bends(2)
+    real(dp) :: weights(2), middle, by_a, by_b, margin, noise, curvatures(2)
   end type strip
 
   type, public :: equation_pair
@@ -33,8 +33,8 @@ module equation_pairs
 contains
 
   !> `noise` is the error of either function, in no particular direction.
-  pure subroutine linearise(sampled, caution, noise, pair)
-    real(dp), intent(in) :: sampled(samples, 2), caution, noise
+  pure subroutine linearise(sampled, safety_factor, noise, pair)
+    real(dp), intent(in) :: sampled(samples, 2), safety_factor, noise
     type(equation_pair), intent(out) :: pair
     real(dp) :: blend(samples)
     integer :: k
@@ -51,9 +51,9 @@ contains
         band%middle = blend(constant)
         band%by_a = blend(with_a)
         band%by_b = blend(with_b)
-        band%bends = caution*bends_of(blend)
+        band%curvatures = safety_factor*curvatures_of(blend)
         band%noise = noise*sum(abs(band%weights))
-        band%margin = sum(band%bends) + band%noise
+        band%margin = sum(band%curvatures) + band%noise
       end associate
     end do
   end subroutine linearise
@@ -84,8 +84,8 @@ contains
       end associate
       if (part%empty) return
     end do
-    call ask_for_split(part, pair%strips(1)%bends)
-    call ask_for_split(part, pair%strips(2)%bends)
+    call ask_for_split(part, pair%strips(1)%curvatures)
+    call ask_for_split(part, pair%strips(2)%curvatures)
   end subroutine require_values
 
   !> How loosely the linear parts place a solution, in half-sides of the cell.
@@ -104,16 +104,16 @@ contains
   pure function crossing(pair, values) result(place)
     type(equation_pair), intent(in) :: pair
     real(dp), intent(in) :: values(2)
-    real(dp) :: place(2), miss(2)
+    real(dp) :: place(2), residual(2)
     integer :: steps, k
 
     place = 0
     do steps = 1, 4
       do k = 1, 2
-        miss(k) = value_at(pair%terms(:, k), place(1), place(2)) - values(k)
+        residual(k) = value_at(pair%terms(:, k), place(1), place(2)) - values(k)
       end do
-      place = place - [sum(pair%strips(1)%weights*miss)/pair%strips(1)%by_a, &
-        sum(pair%strips(2)%weights*miss)/pair%strips(2)%by_b]
+      place = place - [sum(pair%strips(1)%weights*residual)/pair%strips(1)%by_a, &
+        sum(pair%strips(2)%weights*residual)/pair%strips(2)%by_b]
       place = max(-1.5_dp, min(1.5_dp, place))
     end do
   end function crossing
