@@ -78,9 +78,47 @@ def test_the_tolerance_is_the_users():
         assert checked(PARABOLA.format(wrong), tolerance=0.1).differences
 
 
-@pytest.mark.parametrize("value", [f"{T:.16f}D+00", f" {T / 10:.17f}+001", f'"{T}"', f"{T:+.16E}\r"])
+@pytest.mark.parametrize("value", [f"{T:.16f}D+00", f" {T / 10:.17f}+001", f'"{T}"', f"{T:+.16E}\r", T.hex()])
 def test_numbers_as_other_languages_write_them(value):
     assert checked("\ufeffRoutine, Case, Role, Name, Value\n\n# A port\n" + PARABOLA.format(value))
+
+
+@pytest.mark.parametrize(
+    ("separator", "point", "line_end", "encoding"),
+    [
+        (";", ",", "\r\n", "utf-8-sig"),
+        ("\t", ".", "\r\n", "utf-16"),
+        (",", ".", ",,\r\n", "ascii"),
+        (",\t", ".", "\r", "ascii"),
+    ],
+)
+def test_files_as_spreadsheets_save_them(tmp_path, separator, point, line_end, encoding):
+    text = exported(count=2).replace(",", separator).replace(".", point).replace("\n", line_end)
+    (tmp_path / "saved").write_bytes(text.encode(encoding))
+    assert repr(compare(tmp_path / "saved", tolerance=0)) == "<Comparison: All 16 cases agree in every bit>"
+
+
+def test_a_blank_output_is_nan():
+    assert checked(PARABOLA.format(T) + "tlamb,7,out,d3t,\n")
+    assert math.isnan(checked(PARABOLA.format("")).differences[0].found)
+
+
+def rounded(text, digits, roles="in|out"):
+    return re.sub(rf"(,(?:{roles}),\w+,)(.*)", lambda line: f"{line[1]}{float(line[2]):.{digits}g}", text)
+
+
+def test_a_right_port_passes_as_matlab_saves_it():
+    comparison = checked(rounded(exported(count=50, as_listed=True), 15).replace("case", "xCase"))
+    assert comparison.agrees, str(comparison)
+    assert "about 15 significant digits" in str(comparison)
+
+
+def test_too_few_digits_are_named_as_a_cause():
+    text = exported(count=3)
+    assert "about 6 significant digits. Save them with 17." in str(checked(rounded(text, 6, "out")))
+    assert "digits" not in str(checked(text.replace(",out,t,", ",out,t,-")))
+    with pytest.raises(InputError, match="saved with 17 digits"):
+        checked(rounded(text, 6))
 
 
 def test_an_output_that_the_listing_leaves_unset_is_not_judged():
@@ -102,6 +140,8 @@ def test_a_file_of_chaotic_cases_alone_does_not_pass():
         ("x" * 2000, "longer than the limit"),
         (PARABOLA.format("1,5"), "line 6: .* has 6"),
         (PARABOLA.format("one"), "line 6: t must be a number"),
+        (PARABOLA.format("0x1p9999"), "line 6: t must be a number"),
+        (PARABOLA.format(T).replace("0.5", ""), "line 2: q must be a number"),
         (PARABOLA.format(T).replace("tlamb", "slamb"), "no routine 'slamb'"),
         (PARABOLA.format(T).replace("out,t", "out,x"), "no output 'x'"),
         (PARABOLA.format(T).replace("out,", "put,"), "must be in or out"),
@@ -120,7 +160,7 @@ def test_a_bad_file(text, message):
 
 
 def test_bad_arguments(tmp_path):
-    (tmp_path / "binary").write_bytes(b"\xff\xfe\0")
+    (tmp_path / "binary").write_bytes(b"PK\x03\x04\xff")
     for arguments, message in (
         (["--count", "0"], "--count"),
         (["--tolerance", "1e-9"], "for a port's file"),
@@ -128,7 +168,7 @@ def test_bad_arguments(tmp_path):
         (["-", "--seed", "1"], "holds its own cases"),
         (["--lambert-steps", "1"], "at least the 3"),
         ([str(tmp_path / "none")], "cannot read"),
-        ([str(tmp_path / "binary")], "not ASCII or UTF-8"),
+        ([str(tmp_path / "binary")], "not ASCII, UTF-8 or UTF-16"),
         (["--export", str(tmp_path)], "cannot write"),
     ):
         result = run(*arguments)

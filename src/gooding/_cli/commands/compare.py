@@ -64,4 +64,5 @@ def _as_json(comparison: Comparison) -> dict[str, object]:
         "agrees": comparison.agrees,
         "routines": routines,
         "routines_not_given": comparison.routines_not_given,
+        "digits": comparison.digits,
     }

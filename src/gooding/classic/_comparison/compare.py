@@ -1,7 +1,10 @@
 """`gooding.classic.compare`."""
 
+import codecs
+import io
 import math
 import os
+import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +17,7 @@ from gooding.classic._comparison import judging
 from gooding.classic._comparison.cases import cases, overridden
 from gooding.classic._comparison.results import Comparison, Difference, RoutineComparison
 from gooding.classic._comparison.routines import ROUTINES, Values
-from gooding.classic._comparison.vectors import HEADINGS, Case, lines_of, read_cases
+from gooding.classic._comparison.vectors import HEADINGS, Case, lines_of, read_cases, significant_digits
 from gooding.classic._numbers import between, whole
 
 DEFAULT_COUNT = 500
@@ -99,6 +102,7 @@ def _with_port(stream: IO[str], tolerance: float | None, options: Values) -> Com
     allowed = {name: one.tolerance if tolerance is None else tolerance for name, one in ROUTINES.items()}
     counts: Counter[str] = Counter()
     differences, chaotic, not_given = defaultdict(list), defaultdict(list), {}
+    digits: Counter[int] = Counter()
     for written in read_cases(stream):
         case = written._replace(inputs=overridden(written.inputs, options))
         name, number, inputs, found = case
@@ -106,7 +110,10 @@ def _with_port(stream: IO[str], tolerance: float | None, options: Values) -> Com
         try:
             expected = routine.call(fortran, inputs)
         except InputError as error:
-            raise InputError(f"{name} case {number}: {error}") from None
+            raise InputError(
+                f"{name} case {number}: {error}. Were the inputs saved with 17 digits?"
+            ) from None
+        digits.update(significant_digits(one) for one in found.values() if math.isfinite(one) and one % 1)
         counts[name] += 1
         not_given[name] = tuple(output for output in routine.outputs if output not in found)
         judged = [one for one in routine.outputs if one in found and routine.is_set(one, inputs, expected)]
@@ -122,13 +129,23 @@ def _with_port(stream: IO[str], tolerance: float | None, options: Values) -> Com
         for name in ROUTINES
         if name in counts
     }
-    return Comparison(outcomes, tuple(name for name in ROUTINES if name not in counts))
+    usual_digits = statistics.median_high(digits.elements()) if digits else None
+    return Comparison(outcomes, tuple(name for name in ROUTINES if name not in counts), usual_digits)
 
 
 def _difference(case: Case, output: str, expected: Values, found: Values) -> Difference:
     right, value = expected[output], found.get(output, math.nan)
     ulps = judging.ulps_apart(right, value)
     return Difference(case.routine, case.number, output, right, value, ulps, case.inputs)
+
+
+def _text_file(path: Path, mode: str) -> IO[str]:
+    if mode == "w":
+        return path.open("w", encoding="ascii", newline="\n")
+    # PowerShell writes a program's output in UTF-16.
+    binary = path.open("rb")
+    is_utf16 = binary.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    return io.TextIOWrapper(binary, "utf-16" if is_utf16 else "utf-8")
 
 
 @contextmanager
@@ -140,7 +157,7 @@ def _opened(file: _File, mode: str) -> Iterator[IO[str]]:
     name = file if is_path else getattr(file, "name", "<stream>")
     try:
         if isinstance(file, str | os.PathLike):
-            with Path(file).open(mode, encoding="utf-8", newline=None if mode == "r" else "\n") as stream:
+            with _text_file(Path(file), mode) as stream:
                 yield stream
         else:
             yield file
@@ -151,6 +168,6 @@ def _opened(file: _File, mode: str) -> Iterator[IO[str]]:
             f"cannot {'read' if mode == 'r' else 'write'} {name}: {error.strerror or error}"
         ) from None
     except UnicodeDecodeError:
-        raise InputError(f"{name}: it is not ASCII or UTF-8 text") from None
+        raise InputError(f"{name}: it is not ASCII, UTF-8 or UTF-16 text") from None
     except InputError as error:
         raise InputError(f"{name}: {error}") from None

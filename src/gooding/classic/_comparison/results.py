@@ -1,5 +1,6 @@
 """What `compare` returns, and how it prints."""
 
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -55,6 +56,8 @@ class Comparison:
 
     routines: Mapping[str, RoutineComparison]
     routines_not_given: tuple[str, ...] = ()
+    digits: int | None = None
+    """The median count of significant digits in a port's outputs, whole numbers apart."""
 
     @property
     def agrees(self) -> bool:
@@ -93,6 +96,9 @@ class Comparison:
                 yield f"Not given for {one.routine}, so not checked: {', '.join(one.outputs_not_given)}."
         if self.routines_not_given:
             yield f"Not in the file, so not checked: {', '.join(self.routines_not_given)}."
+        unsettled = any(one.agreeing < one.cases for one in self.routines.values())
+        if unsettled and self.digits is not None and self.digits <= sys.float_info.dig:
+            yield f"The file's outputs have about {self.digits} significant digits. Save them with 17."
 
     def _verdict(self) -> str:
         routines = self.routines.values()

@@ -2,8 +2,10 @@
 
 import csv
 import itertools
+import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import IO, NamedTuple
 
 from gooding._core.errors import InputError
@@ -11,6 +13,7 @@ from gooding.classic._comparison.routines import INTEGERS, ROUTINES, Values
 
 HEADINGS = ["routine", "case", "role", "name", "value"]
 _MAX_LINE_CHARACTERS = 1000
+_HEXADECIMAL = re.compile(r"[+-]?0x[\da-f]\.?[\da-f]*p[+-]?\d+", re.ASCII)
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity|nan)", re.ASCII)
 
 
@@ -37,6 +40,11 @@ def lines_of(case: Case) -> Iterator[str]:
         for name in names:
             value = int(values[name]) if name in INTEGERS else float(values[name])
             yield f"{case.routine},{case.number},{role},{name},{value!r}\n"
+
+
+def significant_digits(value: float) -> int:
+    """The least number of them that reads back to the same bits."""
+    return len(repr(float(value)).partition("e")[0].replace(".", "").strip("-0"))
 
 
 def read_cases(stream: IO[str]) -> Iterator[Case]:
@@ -69,12 +77,22 @@ def _lines(stream: IO[str]) -> Iterator[_Line]:
         try:
             if len(text) > _MAX_LINE_CHARACTERS:
                 raise InputError(f"it is longer than the limit of {_MAX_LINE_CHARACTERS:,} characters")
-            (row,) = csv.reader([text.lstrip("\ufeff").strip().lower()], skipinitialspace=True)
-            cells = [cell.strip() for cell in row]
-            if any(cells) and cells != HEADINGS and not cells[0].startswith("#"):
+            cells = _cells(text)
+            # Only the first heading is looked at: MATLAB renames "case", which is one of its keywords.
+            if any(cells) and cells[0] != HEADINGS[0] and not cells[0].startswith("#"):
                 yield _line(place, cells)
         except (InputError, csv.Error) as error:
             raise InputError(f"line {place}: {error}") from None
+
+
+def _cells(text: str) -> list[str]:
+    """A spreadsheet may separate by tabs or semicolons, write decimal commas, and add empty columns."""
+    text = text.lstrip("\ufeff").lstrip().rstrip("\r\n").lower()
+    first_mark = re.search("[,;\t]", text)
+    separator = first_mark[0] if first_mark else ","
+    (row,) = csv.reader([text], delimiter=separator, skipinitialspace=True)
+    cells = [cell.strip() if separator == "," else cell.strip().replace(",", ".") for cell in row]
+    return cells if any(cells[len(HEADINGS) :]) else cells[: len(HEADINGS)]
 
 
 def _line(place: int, cells: list[str]) -> _Line:
@@ -87,12 +105,18 @@ def _line(place: int, cells: list[str]) -> _Line:
         raise InputError(f"the role must be in or out, not {role!r:.40}")
     if name not in (ROUTINES[routine].inputs if role == "in" else ROUTINES[routine].outputs):
         raise InputError(f"{routine} has no {role}put {name!r:.40}")
-    value = _integer(text, name) if name in INTEGERS else _real(text, name)
+    if name in INTEGERS:
+        value: float = _integer(text, name)
+    else:
+        value = _real(text, name) if text or role == "in" else math.nan  # pandas leaves NaN blank.
     return _Line(place, routine, _integer(case, "the case"), role, name, value)
 
 
 def _real(text: str, name: str) -> float:
     """Fortran may write D for the exponent's letter, or leave it out, and C may give NaN a payload."""
+    if _HEXADECIMAL.fullmatch(text):
+        with suppress(OverflowError):
+            return float.fromhex(text)
     plain = re.sub(r"(?<=[\d.])d?(?=[+-]\d)|(?<=[\d.])d(?=\d)", "e", re.sub(r"nan\(\w*\)", "nan", text))
     if not _NUMBER.fullmatch(plain):
         raise InputError(f"{name} must be a number, not {text!r:.40}")
