@@ -75,6 +75,16 @@ def test_bounds_plots_and_no_solution(tmp_path):
     assert classic("polar", "--half-revolutions", 1, status=1).stdout.startswith("0 solutions in 1 attempt")
 
 
+def test_solutions_out_of_bounds_are_counted():
+    assert "The bounds leave out 3 more." in classic("herrick", "--min-range", 100, status=1).stdout
+    assert report("herrick", "--min-range", 1)["out_of_bounds"] == 2
+    assert "bounds" not in classic("herrick").stdout
+
+
+def test_the_summary_says_which_sightings_k_refers_to():
+    assert "with k = 0, 1 between sightings 1 and 2." in classic("rectilinear", "--interchange").stdout
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
@@ -84,6 +94,7 @@ def test_bounds_plots_and_no_solution(tmp_path):
         ("--max-solutions 11", "from 1 to 10"),
         ("--max-revolutions 99999999", "at most"),
         ("--light-speed 1", "--light-speed"),
+        ("--method gauss --no-geometric-mean", "--no-geometric-mean is for --method classic"),
         ("--method gauss --trace", "--trace is for --method classic"),
     ],
 )

@@ -11,7 +11,7 @@ from gooding._cli import solution_lists
 from gooding._cli.output import print_json
 from gooding._core.text import table
 from gooding._model.problem import Problem, Solution
-from gooding.classic import Attempt, Found, Step, search
+from gooding.classic import Attempt, Found, Outcome, Step, search
 from gooding.classic._found import solution_table, tally
 from gooding.classic._returns import step_values
 
@@ -66,8 +66,8 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
 
 def take_options(options: dict[str, Any], method: str) -> dict[str, Any]:
     """Remove this method's options from those given, and return them."""
-    flags = (flag.partition("/")[0] for flag in _OPTIONS)
-    given = {flag: name for flag in flags if (name := flag[2:].replace("-", "_")) in options}
+    names = {flag: flag.partition("/")[0][2:].replace("-", "_") for flag in _OPTIONS}
+    given = {flag: name for flag, name in names.items() if name in options}
     if given and method != CLASSIC:
         raise click.UsageError(f"{next(iter(given))} is for --method {CLASSIC}")
     return {name: options.pop(name) for name in given.values()}
@@ -95,18 +95,20 @@ def run(
     return replace(found, _solutions=tuple(filter(within_bounds, found)))
 
 
-def show(problem: Problem, found: Found, as_json: bool, plot: str | None, name: str) -> None:
+def show(
+    problem: Problem, found: Found, interchange: bool, as_json: bool, plot: str | None, name: str
+) -> None:
     if as_json:
         print_json(_as_json(problem, found))
     else:
-        click.echo(_listing(found))
+        click.echo(_listing(found, interchange))
     if plot is not None:
         from gooding._plots.solutions import draw_solutions
 
         draw_solutions(plot, problem, {CLASSIC: found}, f"{name} by the 1993 procedure. {tally(found)}.")
 
 
-def _listing(found: Found) -> str:
+def _listing(found: Found, interchange: bool) -> str:
     traced = any(attempt.trace for attempt in found.attempts)
     parts = [_trace(attempt) for attempt in found.attempts if traced]
     if found:
@@ -114,8 +116,15 @@ def _listing(found: Found) -> str:
     counts = sorted({attempt.nhrev for attempt in found.attempts})
     is_range = len(counts) > 2 and counts[-1] - counts[0] == len(counts) - 1
     tried = f"{counts[0]} to {counts[-1]}" if is_range else ", ".join(map(str, counts))
-    parts.append(f"{tally(found)}, with k = {tried}. The 1993 procedure may miss solutions.")
+    summary = f"{tally(found)}, with k = {tried}{' between sightings 1 and 2' * interchange}."
+    if left_out := _out_of_bounds(found):
+        summary += f" The bounds leave out {left_out} more."
+    parts.append(f"{summary} The 1993 procedure may miss solutions.")
     return "\n\n".join(parts)
+
+
+def _out_of_bounds(found: Found) -> int:
+    return sum(attempt.outcome is Outcome.CONVERGED for attempt in found.attempts) - len(found)
 
 
 def _trace(attempt: Attempt) -> str:
@@ -152,6 +161,7 @@ def _as_json(problem: Problem, found: Found) -> dict[str, object]:
         "method": CLASSIC,
         "status": "solved" if found else "no_solution",
         "failures": Counter(attempt.outcome.name.lower() for attempt in found.attempts if attempt.outcome),
+        "out_of_bounds": _out_of_bounds(found),
         "solutions": [asdict(one) | {"attempt": places[id(one.attempt)]} for one in found],
         "attempts": attempts,
     }

@@ -138,7 +138,7 @@ def command(
     if method == CLASSIC:
         bounds = options.get("max_revolutions"), partial(_within_bounds, options=options)
         listed = classic_method.run(problem, classic_options, guess, half_revolutions, *bounds)
-        classic_method.show(problem, listed, as_json, plot, label(file))
+        classic_method.show(problem, listed, "interchange" in classic_options, as_json, plot, label(file))
         raise SystemExit(0 if listed else 1)
     found = {
         name: solve(problem, **options)
