@@ -4,6 +4,7 @@ import json
 import math
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -53,8 +54,11 @@ def test_the_manual_counts_every_value(report):
     opening = " ".join((TOP / "README.md").read_text().split())
     assert f"Of {values:,} printed values, {as_printed:,} come out as printed" in opening
     assert f"{explained} are explained, and {missed} are not reproduced" in opening
+    assert f"{report['counts']['illegible']} of them because" in opening
     # Another maths library moves only the values that rounding decides, which are the explained ones.
     assert abs(report["counts"]["as_printed"] - as_printed) < explained
+    fitted = int(re.search(r"(\d+) of them from fitted inputs", opening)[1])
+    assert report["counts"]["as_printed_from_fitted_inputs"] == pytest.approx(fitted, abs=5)
 
 
 def test_table_17_has_every_row_and_compares_the_sets(report):
@@ -66,6 +70,14 @@ def test_table_17_has_every_row_and_compares_the_sets(report):
     assert all((row[7]["computed"] == "yes") == (row[8] == "default") for row in rows)
     (true,) = (row for row in rows if row[2]["printed"] == "4.158488025")
     assert (true[1], true[2]["status"], true[7]["computed"]) == ("17", "as_printed", "no")
+
+
+@pytest.mark.parametrize(("steps", "spoilt"), [(3, 165), (4, 0)])
+def test_what_table_17_says_of_the_lambert_steps(monkeypatch, steps, spoilt):
+    monkeypatch.setattr("gooding._reproduction.reports._reruns.RERUNS", 0)
+    monkeypatch.setattr(gooding1993_lane, "search", partial(search, lambert_steps=steps))
+    numbers = [cell for cell in gooding1993_lane.table17("fortran").cells() if "." in cell.printed]
+    assert sum(cell.differs for cell in numbers) == pytest.approx(spoilt, rel=0.1)
 
 
 @pytest.mark.parametrize("place", gooding1993_lane._NOT_REPRODUCED)

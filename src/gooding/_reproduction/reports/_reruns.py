@@ -4,6 +4,7 @@ The report finds which of its digits are significant by running again from other
 So do we: rounding explains a difference only if such a run gives the printed value.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
@@ -71,8 +72,6 @@ def compare(
             )
 
     return [
-        explained(cell(name, solution), _LAST_DIGIT, (cell(name, other) for other in reruns()))
-        if text
-        else ""
-        for name, text in printed.items()
+        explained(cell(name, solution), _LAST_DIGIT, (cell(name, other) for other in others)) if text else ""
+        for (name, text), others in zip(printed.items(), itertools.tee(reruns(), len(printed)), strict=True)
     ]

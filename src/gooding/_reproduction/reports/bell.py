@@ -115,7 +115,8 @@ def _computed(case: _Case) -> dict[str, float]:
 
 def _computed_orbits(backend: str) -> Table:
     reason = (
-        "Bell's program is not listed, and the conic through points 1 degree apart magnifies its rounding."
+        "Bell's program is not listed. Points 1 degree apart would magnify its rounding, but nothing shows "
+        "that to be the cause."
     )
     rows = [
         [str(index), str(case.order), *_cells(index, _computed(case), reason)]

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gooding._reproduction.table import Cell, Listed, Row, Table, bound, number
+from gooding._reproduction.table import Cell, Listed, Row, Table, bound, fitted, number
 from gooding.classic._comparison.cases import triangle
 from gooding.classic._search import BACKENDS
 from gooding.classic._twin import xlamb as twin
@@ -83,7 +83,7 @@ def hard_case(backend: str) -> Table:
             x += (t - time.t) / time.dt
         return x
 
-    rows: list[list[Cell | str]] = [
+    rows: list[Row] = [
         ["theta/pi", "", number("1.9936", 2 * math.atan2(qsqfm1, 2 * q) / math.pi)],
         ["x for T = 5", "", number("0.159", routines.xlamb(0, q, qsqfm1, 5.0).x)],
         ["T for x = 0.159", "", number("5.0", t)],
@@ -100,10 +100,11 @@ def hard_case(backend: str) -> Table:
     for name, (values, iterate) in runs.items():
         for steps, printed in enumerate(values.split()):
             epsilon = _epsilon(backend, 0, q, qsqfm1, t, true_x, iterate(steps))
-            rows.append([f"epsilon: {name}", str(steps), number(printed, epsilon)])
+            rows.append(fitted([f"epsilon: {name}", str(steps), number(printed, epsilon)]))
     sign = "The report writes q = 0.99, but the angle and the x that it gives belong to q = -0.99, used here."
     start = (
-        "As in all the report's tests, T is computed from x, here exactly 0.159, and x is then sought from T."
+        "As in all the report's tests, T is computed from x, and x is then sought from T. The report has x "
+        "near 0.159. Taking it exactly is a fit: it gives the printed errors."
     )
     return Table(
         "1988, section 8: the hard case, q = -0.99 and T = 5",
@@ -133,11 +134,12 @@ def least_time(backend: str) -> Table:
     three = Listed("Newton-Raphson too takes three for most angles. The cause is not known.", "3")
     rows: list[Row] = [
         ["most angles", number("3", usual[0]), number("4", usual[1], three)],
-        ["the worst", number("9", worst[0]), number("16", worst[1])],
+        fitted(["the worst", number("9", worst[0]), number("16", worst[1])]),
     ]
     note = (
         "There is one revolution. The report does not give its angles: these are every degree, and powers of "
-        "ten down to 1e-14 pi, since its computer held 14 digits."
+        "ten down to 1e-14 pi, since its computer held 14 digits. That limit decides the worst counts, so "
+        "they are fitted."
     )
     title = "1988, section 6: iterations to the least time"
     return Table(title, ["", "Halley", "Newton-Raphson"], rows, [note])

@@ -12,6 +12,10 @@ from gooding.classic import ClassicSolution, Given, _examples, search
 from gooding.classic._search import BACKENDS
 
 _RANGES_AND_E = ("rho1", "rho2", "rho3", "e")
+_ORDER = (
+    "The order of operations in the routines that are not listed was chosen so that the last digits of the "
+    "ranges fall as printed."
+)
 _DEFAULT = "All rows come from the default starters, revised for each further solution."
 
 
@@ -66,7 +70,7 @@ def table2(backend: str) -> Table:
         crit = explained(crit, by_chance, epsilons(epsilon, index) if solution else ())
         cells = compare(row, solution, problem, backend)
         rows.append([str(index + 1), _iterations(count, solution), *cells, crit])
-    return Table("Herrick's example", ["solution", "N", *_RANGES_AND_E, "epsilon"], rows, [_DEFAULT])
+    return Table("Herrick's example", ["solution", "N", *_RANGES_AND_E, "epsilon"], rows, [_DEFAULT, _ORDER])
 
 
 def table3(backend: str) -> Table:
@@ -81,7 +85,9 @@ def table3(backend: str) -> Table:
         for index, row in enumerate(_rows(printed, _RANGES_AND_E), start=1)
     ]
     site = "Site 2 is not printed. It is fitted: the report's construction, cut to eight decimals."
-    return Table("Linearly dependent sight lines", ["solution", *_RANGES_AND_E], rows, [_DEFAULT, site])
+    return Table(
+        "Linearly dependent sight lines", ["solution", *_RANGES_AND_E], rows, [_DEFAULT, site, _ORDER]
+    )
 
 
 def table4(backend: str) -> Table:

@@ -42,9 +42,9 @@ def table8(backend: str) -> Table:
         terms = last, -math.sin(last), -first, math.sin(first)
         return sum(round(term, decimals) for term in terms)
 
-    by_hand = "The report worked by hand in ten digits. Rounding each term so gives the printed time."
+    rounding = "Rounding pi and each term of Kepler's equation to nine decimals gives the printed time."
     times = (
-        explained(number(printed, elapsed(thirds, 16)), by_hand, [number(printed, elapsed(thirds, 9))])
+        explained(number(printed, elapsed(thirds, 16)), rounding, [number(printed, elapsed(thirds, 9))])
         for printed, thirds in (("1.047197552", 2), ("2.960420507", 3))
     )
     problem = _examples.RECTILINEAR

@@ -108,7 +108,7 @@ def table17(backend: str) -> Table:
         source = "default" if found else f"{printed['starter1']}, {printed['starter3']}"
         rows.append([printed["number"], printed["k"], *_values(printed, solution, backend), member, source])
 
-    every = [*numbered, *unnumbered]
+    every = {*numbered, *unnumbered}
     for extra in (one for one in automatic if one not in every):
         values = (Computed(format(QUANTITIES[name](extra), style)) for name, style in _STYLES.items())
         rows.append(
@@ -130,6 +130,8 @@ def table17(backend: str) -> Table:
         f"The report numbers the {len(numbered)} solutions of its automatic run. Ours finds {shared} of "
         f"those, and {len(automatic) - shared} others. A row whose number is 'none' is not in the report.",
         "Like the report's, the run misses the true orbit, which has k = 17 and rho1 = 4.158488025.",
+        "Lambert's problem is solved to full accuracy. The three steps that are listed would spoil about 165 "
+        "of the legible values, and four give them all.",
         "Where the scan is damaged, the rows and their numbers are inferred from the digits that remain.",
     ]
     return Table("Lane's Molniya example", ["number", "k", *_STYLES, "automatic", "starters"], rows, notes)
