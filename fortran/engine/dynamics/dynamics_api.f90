@@ -2,11 +2,11 @@
 !> transition(j, i, ...) is the derivative of component i of a later state by component j of the first.
 module dynamics_api
   use, intrinsic :: iso_c_binding, only: c_int
-  use constants, only: dp, not_a_number
+  use constants, only: dp
   use ephemeris, only: solar_system, series_terms, series_width
-  use integrator, only: arrived, follow, not_finite
-  use light_time, only: ray, by_state, compare, look_back
-  use vectors, only: vector, components, vector_of
+  use integrator, only: integrate
+  use light_time, only: comparison, ray, by_state, compare, look_back
+  use vectors, only: vector, operator(*), components, cross, vector_of
   implicit none (type, external)
   private
   public :: perturbed_states, seen_lines, seen_residuals
@@ -24,22 +24,12 @@ contains
     real(dp), intent(out) :: final(6, n, m), transition(columns, 6, n, m)
     integer(c_int), intent(out) :: status(m)
     type(solar_system) :: system
-    integer :: i, before, backward, forward
+    integer :: i, steps
 
     system = solar_system(about_earth /= 0, mu, first_segment)
-    final = not_a_number
-    transition = not_a_number
     do i = 1, m
-      status(i) = not_finite
-      if (.not. all(abs(states(:, i)) <= huge(mu))) cycle
-      before = count(times < epochs(i))
-      backward = arrived
-      forward = arrived
-      if (before > 0) call follow(system, series, epochs(i), states(:, i), times, rows(before:1:-1), &
-        final(:, :, i), transition(:, :, :, i), backward)
-      if (before < n) call follow(system, series, epochs(i), states(:, i), times, rows(before + 1:), &
-        final(:, :, i), transition(:, :, :, i), forward)
-      status(i) = max(backward, forward)
+      call integrate(system, series, epochs(i), states(:, i), times, rows, final(:, :, i), &
+        transition(:, :, :, i), status(i), steps)
     end do
   end subroutine perturbed_states
 
@@ -61,7 +51,7 @@ contains
     end do
   end subroutine seen_lines
 
-  !> The partials are those of the computed direction. With no columns, there are none.
+  !> Along east and north. The partials are those of the computed direction. With no columns, there are none.
   pure subroutine seen_residuals(m, n, columns, mu, light_speed, states, transition, sites, delayed, &
     observed, residuals, partials) bind(c, name="gooding_seen_residuals")
     integer(c_int), value, intent(in) :: m, n, columns
@@ -69,20 +59,28 @@ contains
     real(dp), intent(in) :: states(6, n, m), transition(columns, 6, n, m)
     real(dp), intent(in) :: sites(3, n), delayed(n), observed(3, n)
     real(dp), intent(out) :: residuals(2, n, m), partials(columns, 2, n, m)
-    type(vector) :: r, v, slopes(2)
+    type(vector) :: r, v, line, east, by_position(2), by_velocity(2)
     type(ray) :: seen
-    real(dp) :: gradient(6)
+    type(comparison) :: found
+    real(dp) :: gradient(6), off
     integer :: i, k, axis, column
 
     do i = 1, m
       do k = 1, n
         r = vector_of(states(1:3, k, i))
         v = vector_of(states(4:6, k, i))
+        line = vector_of(observed(:, k))
+        off = sqrt(line%x**2 + line%y**2)
+        east = vector(0.0_dp, 1.0_dp, 0.0_dp)
+        if (off > 0) east = (1/off)*vector(-line%y, line%x, 0.0_dp)
         seen = look_back(mu, delayed(k)/light_speed, r, v, vector_of(sites(:, k)))
-        call compare(seen%line, vector_of(observed(:, k)), residuals(:, k, i), slopes)
+        found = compare(seen%line, line, east, cross(line, east))
+        residuals(:, k, i) = [found%first_residual, found%second_residual]
         if (columns == 0) cycle
+        call by_state([found%first_gradient, found%second_gradient], seen, delayed(k)/light_speed, r, v, &
+          by_position, by_velocity)
         do axis = 1, 2
-          gradient = by_state(slopes(axis), seen, delayed(k)/light_speed, r, v)
+          gradient = [components(by_position(axis)), components(by_velocity(axis))]
           do column = 1, columns
             partials(column, axis, k, i) = sum(gradient*transition(column, :, k, i))
           end do

@@ -1,7 +1,7 @@
 !> Perturbed motion from an epoch to many times: the choice of steps, and the states between their ends.
 module integrator
   use collocation, only: nodes, node_fraction, integrals_at, once, twice
-  use constants, only: dp
+  use constants, only: dp, not_a_number
   use elementary, only: exponential, logarithm
   use ephemeris, only: solar_system, surroundings, day_length, look_around
   use forces, only: nearness
@@ -9,7 +9,7 @@ module integrator
   use stepping, only: step, carried, solve_motion, solve_variations
   implicit none (type, external)
   private
-  public :: follow
+  public :: integrate
 
   !> gooding._engine.integration.FlightStatus has the same numbers.
   integer, parameter, public :: arrived = 0, impact = 1, out_of_steps = 2, not_finite = 3
@@ -23,15 +23,41 @@ module integrator
 
 contains
 
-  !> Fills the listed rows, whose times lie on one side of the epoch and run away from it. Rows that are not
-  !> reached are left alone. `transition` has no columns if none are wanted.
-  pure subroutine follow(system, series, epoch, state, times, rows, final, transition, status)
+  !> `rows` lists the times in order. What is not reached is NaN. `transition` has no columns if none are
+  !> wanted. `steps` counts the steps tried.
+  pure subroutine integrate(system, series, epoch, state, times, rows, final, transition, status, steps)
     type(solar_system), intent(in) :: system
     real(dp), contiguous, intent(in) :: series(:, :, :)
     real(dp), intent(in) :: epoch, state(:), times(:)  !! epoch and times in days from J2000
     integer, intent(in) :: rows(:)
+    real(dp), intent(out) :: final(:, :), transition(:, :, :)
+    integer, intent(out) :: status, steps
+    integer :: before, backward, forward
+
+    final = not_a_number
+    transition = not_a_number
+    steps = 0
+    status = not_finite
+    if (.not. all(abs(state) <= huge(epoch))) return
+    before = count(times < epoch)
+    backward = arrived
+    forward = arrived
+    if (before > 0) call follow(system, series, epoch, state, times, rows(before:1:-1), final, transition, &
+      backward, steps)
+    if (before < size(times)) call follow(system, series, epoch, state, times, rows(before + 1:), final, &
+      transition, forward, steps)
+    status = max(backward, forward)
+  end subroutine integrate
+
+  !> Fills the listed rows, whose times lie on one side of the epoch and run away from it.
+  pure subroutine follow(system, series, epoch, state, times, rows, final, transition, status, steps)
+    type(solar_system), intent(in) :: system
+    real(dp), contiguous, intent(in) :: series(:, :, :)
+    real(dp), intent(in) :: epoch, state(:), times(:)
+    integer, intent(in) :: rows(:)
     real(dp), intent(inout) :: final(:, :), transition(:, :, :)
     integer, intent(out) :: status
+    integer, intent(inout) :: steps
     type(step) :: this
     type(surroundings) :: around
     real(dp) :: parameters(max_parameters), rate(nodes), day, span, elapsed, reach, wanted, error
@@ -48,6 +74,7 @@ contains
     refusals = 0
     status = out_of_steps
     do attempt = 1, step_allowance(system, span/day)
+      steps = steps + 1
       reach = merge(span, elapsed + this%length, abs(elapsed + this%length) >= abs(span))
       this%length = reach - elapsed
       today = epoch + elapsed/day

@@ -1,8 +1,9 @@
-!> Where an observer sees an object, and how that misses a sighting.
+!> The measurement model. An observer at s, at time t, sees the object along l = r(t - |l|/c) - s.
+!> The residual is the angle from l to the observed direction, resolved on two axes across that direction.
 module light_time
   use constants, only: dp
   use elementary, only: arctangent
-  use vectors, only: vector, operator(+), operator(-), operator(*), cross, dot, norm
+  use vectors, only: vector, operator(+), operator(-), operator(*), dot, norm
   implicit none (type, external)
   private
   public :: look_back, compare, by_state
@@ -12,6 +13,12 @@ module light_time
     type(vector) :: line  !! from the site to there
     real(dp) :: f, g
   end type ray
+
+  !> Observed minus computed, in radians, and the gradients of what is computed by the line.
+  type, public :: comparison
+    real(dp) :: first_residual, second_residual
+    type(vector) :: first_gradient, second_gradient
+  end type comparison
 
 contains
 
@@ -29,6 +36,7 @@ contains
     q = dot(v, v)*inverse_squared - u
     seen%line = r - site
     t = -slowness*(norm(seen%line) - slowness*dot(seen%line, v))
+    !GCC$ unroll 2
     do pass = 1, 2
       if (pass > 1) t = -slowness*norm(seen%line)
       seen%f = 1 + u*t**2*(-0.5_dp + t*(p/2 + t*((u + 3*q - 15*p**2)/24 + t*p*(7*p**2 - u - 3*q)/8)))
@@ -37,41 +45,35 @@ contains
     end do
   end function look_back
 
-  !> Observed minus computed, east and north, on the map about the observed direction that keeps angles
-  !> from it true. So the far side of the sky is no fit. `slopes` are the gradients of the computed place.
-  pure subroutine compare(line, observed, residual, slopes)
-    type(vector), intent(in) :: line, observed
-    real(dp), intent(out) :: residual(2)
-    type(vector), intent(out) :: slopes(2)
-    type(vector) :: east, north, bend
+  !> The map is centred on the observed direction, and keeps angles from it true, so the far side of the sky
+  !> is no fit. The two axes are unit vectors across that direction.
+  elemental type(comparison) function compare(line, observed, first_axis, second_axis) result(found)
+    type(vector), intent(in) :: line, observed, first_axis, second_axis
+    type(vector) :: radial
     real(dp) :: x, y, z, off, scale
 
-    off = sqrt(observed%x**2 + observed%y**2)
-    east = vector(0.0_dp, 1.0_dp, 0.0_dp)
-    if (off > 0) east = (1/off)*vector(-observed%y, observed%x, 0.0_dp)
-    north = cross(observed, east)
-    x = dot(line, east)
-    y = dot(line, north)
+    y = dot(line, second_axis)
     z = dot(line, observed)
-    if (x == 0 .and. y == 0) x = 1e-100_dp*z
+    x = dot(line, first_axis)
+    x = merge(1e-100_dp*z, x, abs(x) + abs(y) == 0)
     off = sqrt(x**2 + y**2)
     scale = arctangent(off, z)/off
-    residual = [-scale*x, -scale*y]
-    bend = ((z/dot(line, line) - scale)/off)*(x*east + y*north) - (off/dot(line, line))*observed
-    slopes = [scale*east + (x/off)*bend, scale*north + (y/off)*bend]
-  end subroutine compare
+    radial = ((z/dot(line, line) - scale)/off)*(x*first_axis + y*second_axis) - (off/dot(line, line))*observed
+    found = comparison(-scale*x, -scale*y, scale*first_axis + (x/off)*radial, &
+      scale*second_axis + (y/off)*radial)
+  end function compare
 
-  !> Turns a gradient by the line into one by the state as the light arrives.
-  pure function by_state(slope, seen, slowness, r, v) result(gradient)
-    type(vector), intent(in) :: slope, r, v
+  !> Turns a gradient by the line into those by the position and the velocity as the light arrives.
+  elemental subroutine by_state(gradient, seen, slowness, r, v, by_position, by_velocity)
+    type(vector), intent(in) :: gradient, r, v
     type(ray), intent(in) :: seen
     real(dp), intent(in) :: slowness
-    real(dp) :: gradient(6)
-    type(vector) :: total, by_position
+    type(vector), intent(out) :: by_position, by_velocity
+    type(vector) :: total
 
     ! A longer line takes the light longer, and so shows an earlier place.
-    total = slope - (slowness*dot(slope, v)/(norm(seen%line) + slowness*dot(seen%line, v)))*seen%line
+    total = gradient - (slowness*dot(gradient, v)/(norm(seen%line) + slowness*dot(seen%line, v)))*seen%line
     by_position = seen%f*total + (3*(1 - seen%f)*dot(total, r)/dot(r, r))*r
-    gradient = [by_position%x, by_position%y, by_position%z, seen%g*total%x, seen%g*total%y, seen%g*total%z]
-  end function by_state
+    by_velocity = seen%g*total
+  end subroutine by_state
 end module light_time

@@ -8,7 +8,7 @@ module small_forces
   use vectors, only: vector, operator(+), operator(-), operator(*), cross, dot, norm
   implicit none (type, external)
   private
-  public :: small_acceleration
+  public :: air_density, small_acceleration
 
   !> About the Earth, the first is the drag coefficient times area over mass, in m**2/kg. About the Sun they
   !> are a comet's A1, A2 and A3, in au/day**2.

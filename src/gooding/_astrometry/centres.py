@@ -1,13 +1,13 @@
 """The two bodies that an object may orbit: their constants, units and planes of reference."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from gooding._core.constants import ARCSEC, AU_KM, DAY_S, J2000_JD, LIGHT_KM_S
-from gooding._core.elements import Elements, elements_from_state
-from gooding._core.vectors import Floats
+from gooding._core.elements import Elements, element_table, elements_of_rows
+from gooding._core.vectors import Floats, dot
 from gooding._model.sightings import Centre
 
 EARTH_J2 = 1.0826267e-3
@@ -32,10 +32,17 @@ class CentralBody:
 
     def elements(self, state: Floats, epoch: float) -> Elements:
         """The elements of a state at `epoch`, in days from J2000. The time of pericentre is a Julian date."""
-        turn = self.to_reference_plane
-        elements = elements_from_state(turn @ state[:3], turn @ state[3:6], self.mu, 0.0)
-        passage = epoch + elements.time_of_pericentre / self.units_per_day
-        return replace(elements, time_of_pericentre=J2000_JD + passage)
+        return elements_of_rows(self.element_table(state[None], epoch))[0]
+
+    def element_table(self, states: Floats, epochs: Floats | float) -> Floats:
+        """Likewise for states (..., 6 or more), as rows (..., 8) with NaN for None."""
+        table = element_table(self.on_reference_plane(states), self.mu, 0.0)
+        table[..., 6] = J2000_JD + (epochs + table[..., 6] / self.units_per_day)
+        return table
+
+    def on_reference_plane(self, states: Floats) -> Floats:
+        pairs = states[..., :6].reshape(*states.shape[:-1], 2, 1, 3)
+        return dot(self.to_reference_plane, pairs).reshape(*states.shape[:-1], 6)
 
 
 SUN = CentralBody(

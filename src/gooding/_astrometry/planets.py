@@ -4,15 +4,17 @@ pyerfa's Earth is too slow to call at each step or sighting.
 """
 
 import functools
+from collections.abc import Sequence
 from pathlib import Path
 
 import erfa
 import numpy as np
 
+from gooding._astrometry.centres import SUN
 from gooding._astrometry.series import DEGREES, NODES, TERMS, TO_SERIES, chebyshev, gathered
 from gooding._astrometry.timescales import rough_delta_t
 from gooding._core.constants import AU_KM, J2000_JD
-from gooding._core.vectors import Floats
+from gooding._core.vectors import Floats, Rows, norm
 
 # The engine's module `ephemeris` reads this layout. A segment has, for each term, ten vectors on ICRF axes:
 # the Earth from the Sun, the Moon from the Earth, and the seven other planets from the Sun, all in au;
@@ -20,6 +22,16 @@ from gooding._core.vectors import Floats
 SEGMENT_DAYS = 16
 _EARTH, _MOON, _MERCURY, _JUPITER = 0, 1, 2, 5
 _OTHER_PLANETS = np.array([1, 2, 4, 5, 6, 7, 8], dtype=np.intc)
+
+# Of those that have moons: the place in a segment, the Sun's mass over theirs, and q and Q in au.
+PLANETS = {
+    "Earth": (_EARTH, 328_900.56, 0.98, 1.02),
+    "Mars": (4, 3_098_703.6, 1.38, 1.67),
+    "Jupiter": (_JUPITER, 1047.35, 4.94, 5.47),
+    "Saturn": (6, 3497.9, 9.0, 10.13),
+    "Uranus": (7, 22_903.0, 18.2, 20.2),
+    "Neptune": (8, 19_412.3, 29.7, 30.4),
+}
 
 _SEGMENTS_A_BLOCK = 4
 _MOON_SHARE = 1 / 82.30056822  # of the mass of the Earth and Moon together
@@ -52,6 +64,24 @@ def moon_state(times: Floats) -> Floats:
 def barycentre_state(times: Floats) -> Floats:
     """The heliocentric states of the barycentre of the Earth and Moon, likewise."""
     return earth_state(times) + _MOON_SHARE * moon_state(times)
+
+
+def host_planets(states: Floats, times: Floats, names: Sequence[str] = tuple(PLANETS)) -> Rows:
+    """For each heliocentric state, the index in `names` of the planet to which it is bound, or -1.
+
+    That is, the object is inside the planet's Hill sphere, and too slow to escape it.
+    """
+    hosts, radii = np.full(len(states), -1), norm(states[:, :3])
+    for index, (body, mass_ratio, nearest, farthest) in enumerate(map(PLANETS.__getitem__, names)):
+        hill = (3 * mass_ratio) ** (-1 / 3)
+        near = np.flatnonzero((radii > nearest * (1 - hill)) & (radii < farthest * (1 + hill)))
+        if len(near):
+            distinct, instants = np.unique(times[near], return_inverse=True)
+            relative = states[near, :6] - _state(body, distinct)[instants]
+            distances, speeds = norm(relative[:, :3]), norm(relative[:, 3:])
+            bound = (distances < hill * radii[near]) & (speeds**2 * distances < 2 * SUN.mu / mass_ratio)
+            hosts[near[bound]] = index
+    return hosts
 
 
 def _state(body: int, times: Floats) -> Floats:

@@ -11,7 +11,7 @@ from gooding._astrometry.observers import fault_of
 from gooding._cli.output import progress_bar, warn
 from gooding._core.errors import InputError
 from gooding._engine.threads import thread_count
-from gooding._estimation.survey.determine import checked_settings, run_all
+from gooding._estimation.survey.determine import checked_options, run_all
 from gooding._estimation.survey.jobs import Jobs, chosen_names, plan_jobs
 from gooding._io.read.files import read
 from gooding._io.read.options import CHOICES
@@ -101,7 +101,7 @@ def results_from(files: Sequence[str], **options: Any) -> list[Result]:
     """
     options = dict.fromkeys((*_READING, *_FITTING, "jobs", "scheduler")) | options
     options["forces"] = options["forces"] or "perturbed"
-    settings = checked_settings(**{name: options[name] for name in _FITTING})
+    settings = checked_options(**{name: options[name] for name in _FITTING})
     content = _load(files, options)
     if not isinstance(content, Observations):
         return content

@@ -3,7 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from gooding._core.vectors import Floats
+import numpy as np
+
+from gooding._core.vectors import Floats, cross, dot
 
 _STUMPFF_SERIES = [(1 / math.factorial(k), 1 / math.factorial(k + 1)) for k in range(20, 0, -2)]
 
@@ -29,73 +31,73 @@ class Elements:
 
 def elements_from_state(position: Floats, velocity: Floats, mu: float, epoch: float) -> Elements:
     """The elements of the conic through a state at time `epoch`."""
-    x, y, z = map(float, position)
-    root_mu = math.sqrt(mu)
-    vx, vy, vz = (float(component) / root_mu for component in velocity)
-    radius = math.hypot(x, y, z)
-    radial = x * vx + y * vy + z * vz
-    inverse_a = 2 / radius - (vx * vx + vy * vy + vz * vz)
-    momentum = (y * vz - z * vy, z * vx - x * vz, x * vy - y * vx)
-    root_p = math.hypot(*momentum)
-    e = math.hypot(root_p * root_p / radius - 1, radial * root_p / radius)
-    q = root_p * root_p / (1 + e)
-
-    # One anomaly gives both the pericentre's direction and its time, so the two agree on a circle too.
-    anomaly = _universal_anomaly(radius, radial, inverse_a, e)
-    c1, c2, c3 = _stumpff(inverse_a * anomaly * anomaly)
-    true_anomaly = math.atan2(root_p * anomaly * c1, q - anomaly * anomaly * c2)
-    since_pericentre = q * anomaly + e * anomaly**3 * c3
-
-    # Below this, the momentum's direction is rounding noise and need not be square to the position.
-    rectilinear = root_p <= 1e-14 * abs(radial)
-    i, node, latitude_argument = _orientation((x, y, z), None if rectilinear or not root_p else momentum)
-    return Elements(
-        a=1 / inverse_a if inverse_a else math.inf,
-        q=q,
-        e=e,
-        i=math.degrees(i),
-        node=_full_circle_degrees(node),
-        peri=_full_circle_degrees(latitude_argument - true_anomaly),
-        time_of_pericentre=epoch - since_pericentre / root_mu,
-        mean_anomaly=_full_circle_degrees(since_pericentre * inverse_a**1.5) if inverse_a > 0 else None,
-    )
+    return elements_of_rows(element_table(np.concatenate([position, velocity])[None], mu, epoch))[0]
 
 
-def _universal_anomaly(radius: float, radial: float, inverse_a: float, e: float) -> float:
-    root = math.sqrt(abs(inverse_a))
-    if inverse_a > 0:
-        return math.atan2(radial * root, 1 - radius * inverse_a) / root
-    if inverse_a < 0:
-        return math.asinh(radial * root / e) / root
-    return radial
+def elements_of_rows(table: Floats) -> list[Elements]:
+    return [Elements(*row[:7], None if math.isnan(row[7]) else row[7]) for row in table.tolist()]  # type: ignore[call-arg]
 
 
-def _stumpff(z: float) -> tuple[float, float, float]:
-    if abs(z) < 1:
-        c2 = c3 = 0.0
-        for even, odd in _STUMPFF_SERIES:
-            c2, c3 = even - z * c2, odd - z * c3
-        return 1 - z * c3, c2, c3
-    angle = math.sqrt(abs(z))
-    sine, cosine = (math.sin(angle), math.cos(angle)) if z > 0 else (math.sinh(angle), math.cosh(angle))
-    return sine / angle, (1 - cosine) / z, (1 - sine / angle) / z
+def element_table(states: Floats, mu: float, epochs: Floats | float) -> Floats:
+    """The fields of `Elements` (..., 8) for states (..., 6), with NaN for None."""
+    position, velocity = states[..., :3], states[..., 3:6] / math.sqrt(mu)
+    with np.errstate(all="ignore"):  # Each kind of conic's formula is worked out for the others too.
+        radius, radial, momentum = _length(position), dot(position, velocity), cross(position, velocity)
+        inverse_a, root_p = 2 / radius - dot(velocity, velocity), _length(momentum)
+        e = np.hypot(root_p * root_p / radius - 1, radial * root_p / radius)
+        q = root_p * root_p / (1 + e)
+
+        # One anomaly gives both the pericentre's direction and its time, so the two agree on a circle too.
+        anomaly = _universal_anomaly(radius, radial, inverse_a, e)
+        c1, c2, c3 = _stumpff(inverse_a * anomaly * anomaly)
+        true_anomaly = np.arctan2(root_p * anomaly * c1, q - anomaly * anomaly * c2)
+        since_pericentre = q * anomaly + e * anomaly**3 * c3
+
+        # Below this, the momentum's direction is rounding noise and need not be square to the position.
+        rectilinear = root_p <= 1e-14 * abs(radial)
+        if rectilinear.any():
+            momentum = np.where(rectilinear[..., None], _least_inclined_pole(position), momentum)
+        i, node, latitude_argument = _orientation(position, momentum)
+        angles = np.degrees([node, latitude_argument - true_anomaly, since_pericentre * inverse_a**1.5])
+        # The first remainder rounds a tiny negative angle up to 360.
+        node, peri, mean_anomaly = angles % 360 % 360
+        passage = epochs - since_pericentre / math.sqrt(mu)
+        mean_anomaly = np.where(inverse_a > 0, mean_anomaly, np.nan)
+        return np.stack([1 / inverse_a, q, e, np.degrees(i), node, peri, passage, mean_anomaly], axis=-1)
 
 
-def _orientation(
-    position: tuple[float, float, float], normal: tuple[float, float, float] | None
-) -> tuple[float, float, float]:
+def _length(vectors: Floats) -> Floats:
+    """With no overflow."""
+    length: Floats = np.hypot(np.hypot(vectors[..., 0], vectors[..., 1]), vectors[..., 2])
+    return length
+
+
+def _universal_anomaly(radius: Floats, radial: Floats, inverse_a: Floats, e: Floats) -> Floats:
+    root = np.sqrt(abs(inverse_a))
+    angle = np.where(inverse_a > 0, np.arctan2(radial * root, 1 - radius * inverse_a), np.arcsinh(radial * root / e))
+    return np.where(inverse_a == 0, radial, angle / root)
+
+
+def _stumpff(z: Floats) -> tuple[Floats, Floats, Floats]:
+    c2 = c3 = np.zeros_like(z)
+    for even, odd in _STUMPFF_SERIES:
+        c2, c3 = even - z * c2, odd - z * c3
+    angle = np.sqrt(abs(z))
+    sine, cosine = np.where(z > 0, [np.sin(angle), np.cos(angle)], [np.sinh(angle), np.cosh(angle)])
+    c1, c2, c3 = np.where(abs(z) < 1, [1 - z * c3, c2, c3], [sine / angle, (1 - cosine) / z, (1 - sine / angle) / z])
+    return c1, c2, c3
+
+
+def _least_inclined_pole(position: Floats) -> Floats:
+    x, y, z = np.moveaxis(position, -1, 0)
+    return np.where(((x == 0) & (y == 0))[..., None], [0.0, -1.0, 0.0], np.stack([-x * z, -y * z, x * x + y * y], -1))
+
+
+def _orientation(position: Floats, pole: Floats) -> tuple[Floats, Floats, Floats]:
     """Inclination, node and argument of latitude, in radians."""
-    x, y, z = position
-    if normal is None:
-        normal = (-x * z, -y * z, x * x + y * y) if x or y else (0.0, -1.0, 0.0)
-    tilt = math.hypot(normal[0], normal[1])
-    i = math.atan2(tilt, normal[2])
-    node = math.atan2(normal[0], -normal[1]) if tilt else 0.0
-    along_node = x * math.cos(node) + y * math.sin(node)
-    across_node = (y * math.cos(node) - x * math.sin(node)) * math.cos(i) + z * math.sin(i)
-    return i, node, math.atan2(across_node, along_node)
-
-
-def _full_circle_degrees(radians: float) -> float:
-    # The first remainder rounds a tiny negative angle up to 360.
-    return math.degrees(radians) % 360 % 360
+    x, y, z = position[..., 0], position[..., 1], position[..., 2]
+    tilt = np.hypot(pole[..., 0], pole[..., 1])
+    i = np.arctan2(tilt, pole[..., 2])
+    node = np.where(tilt > 0, np.arctan2(pole[..., 0], -pole[..., 1]), 0.0)
+    cosine, sine = np.cos(node), np.sin(node)
+    return i, node, np.arctan2((y * cosine - x * sine) * np.cos(i) + z * np.sin(i), x * cosine + y * sine)

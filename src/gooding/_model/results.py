@@ -1,11 +1,16 @@
 """What is found for one object: its orbits, their errors, and how each sighting fared."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from gooding._core.elements import Elements
 from gooding._core.vectors import Floats
+
+
+FAULT = "a fault in gooding"
+"""How the first warning of a result starts if the program, not the sightings, is the cause of its failure."""
 
 
 class ResultStatus(StrEnum):
@@ -18,7 +23,7 @@ class ResultStatus(StrEnum):
     AMBIGUOUS = "ambiguous"
     """Several distinct orbits fit."""
     DOUBTFUL = "doubtful"
-    """The fit did not converge, fits badly or leaves many sightings unused. The orbit may be wrong."""
+    """The orbit fits badly, leaves much unused, or cannot be physical. It may be wrong."""
     FAILED = "failed"
     """There is no orbit."""
 
@@ -64,7 +69,7 @@ class Orbit:
     """Position, then velocity."""
     elements: Elements
     sigmas: Elements | None
-    """One standard deviation of each element, to first order. None where `covariance` is."""
+    """One standard deviation of each element, from `covariance`. None where `covariance` is."""
     covariance: Floats | None
     """Of the state, then `drag` or `nongravitational` if fitted. None if the sightings set no bound."""
     rms_arcsec: float
@@ -82,6 +87,23 @@ class Orbit:
     """An asteroid's H."""
     moid_au: float | None = None
     """The least distance between this orbit and the Earth's."""
+
+    # A survey seldom looks at the residuals, so a fitted orbit makes them when first asked for them.
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            held = vars(self)
+            if name == "residuals" and "_make_residuals" in held:
+                return held.setdefault(name, held["_make_residuals"]())
+            raise AttributeError(f"'Orbit' object has no attribute {name!r}")
+
+
+def with_lazy_residuals(orbit: Orbit, make: Callable[[], tuple[Residual, ...]]) -> Orbit:
+    """The same orbit, whose residuals `make` will give."""
+    held = vars(orbit)
+    held["_make_residuals"] = make
+    del held["residuals"]
+    return orbit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

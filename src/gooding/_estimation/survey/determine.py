@@ -10,7 +10,8 @@ from gooding._core.validation import positive_number
 from gooding._estimation.survey.batches import even_batches, run_on_executor
 from gooding._estimation.survey.exclusions import Listed
 from gooding._estimation.survey.jobs import Jobs, plan_jobs
-from gooding._estimation.survey.one_object import Settings, failure, run_jobs
+from gooding._estimation.estimate import Options
+from gooding._estimation.survey.outcomes import failure, run_jobs
 from gooding._io.arguments import TimeLike, time_argument
 from gooding._model.observations import Observations
 from gooding._model.results import Result
@@ -63,7 +64,7 @@ def determine(
         executor: Any `concurrent.futures` executor, to share out the objects. The results are the same.
         progress: Called with the number of objects done and their total, as the work goes on.
     """
-    settings = checked_settings(centre, epoch, forces, sigma_arcsec, aberrated, refracted)
+    options = checked_options(centre, epoch, forces, sigma_arcsec, aberrated, refracted)
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures executor, not {type(executor).__name__}")
     jobs = plan_jobs(
@@ -75,17 +76,17 @@ def determine(
         exclude_dates=exclude_dates,
         exclude_stations=exclude_stations,
     )
-    return run_all(jobs, settings, executor, progress)
+    return run_all(jobs, options, executor, progress)
 
 
-def checked_settings(
+def checked_options(
     centre: Centre | None,
     epoch: TimeLike | None,
     forces: Literal["perturbed", "two-body"],
     sigma_arcsec: float | None,
     aberrated: bool | None,
     refracted: bool | None,
-) -> Settings:
+) -> Options:
     """Those arguments of `determine` that hold for every object."""
     for name, value, choices in (
         ("centre", centre, ("sun", "earth", None)),
@@ -95,7 +96,7 @@ def checked_settings(
     ):
         if value not in choices:
             raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
-    return Settings(
+    return Options(
         centre=centre,
         epoch=None if epoch is None else time_argument(epoch, "the epoch"),
         forces=forces,
@@ -106,11 +107,11 @@ def checked_settings(
 
 
 def run_all(
-    jobs: Jobs, settings: Settings, executor: "Executor | None", progress: Progress | None
+    jobs: Jobs, options: Options, executor: "Executor | None", progress: Progress | None
 ) -> list[Result]:
     """The result of each job, in order."""
     results = {}
-    for index, outcome in _outcomes(jobs, settings, executor):
+    for index, outcome in _outcomes(jobs, options, executor):
         if isinstance(outcome, BaseException):
             outcome = failure(jobs, index, f"the worker did not finish: {type(outcome).__name__}: {outcome}")
         results[index] = outcome
@@ -120,14 +121,14 @@ def run_all(
 
 
 def _outcomes(
-    jobs: Jobs, settings: Settings, executor: "Executor | None"
+    jobs: Jobs, options: Options, executor: "Executor | None"
 ) -> Iterator[tuple[int, Result | BaseException]]:
     sizes = jobs.sizes
     if executor is None:
         runs = (jobs[batch.start : batch.stop] for batch in even_batches(sizes, _SIGHTINGS_A_LOCAL_BATCH))
-        return enumerate(result for run in runs for result in run_jobs(settings, run))
+        return enumerate(result for run in runs for result in run_jobs(options, run))
     batches = even_batches(sizes, min(_MAX_SIGHTINGS_A_BATCH, sum(sizes) // _MIN_BATCHES))
-    return run_on_executor(partial(run_jobs, settings), jobs, batches, executor)
+    return run_on_executor(partial(run_jobs, options), jobs, batches, executor)
 
 
 def _as_observations(observations: object) -> Observations:

@@ -1,0 +1,1 @@
+"""Initial orbits, which need no guess."""

@@ -1,0 +1,126 @@
+"""Fits as the user gets them: at the epoch asked for, with elements, sigmas and residuals."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gooding._astrometry.frames import east_and_north
+from gooding._core.constants import ARCSEC, J2000_JD
+from gooding._core.elements import elements_of_rows
+from gooding._core.vectors import Floats, dot
+from gooding._ephemeris.magnitude import absolute_magnitudes
+from gooding._ephemeris.moid import earth_moids
+from gooding._estimation.arcs import Arcs
+from gooding._estimation.diagnostics import Diagnostics
+from gooding._estimation.fits import Fits, residuals_and_ranges
+from gooding._estimation.groups import owners_of
+from gooding._estimation.uncertainty.covariance import is_bounded, states_and_roots
+from gooding._estimation.uncertainty.sigmas import element_sigmas
+from gooding._io.packing import is_comet
+from gooding._model.coded import Coded
+from gooding._model.results import Orbit, Residual, with_lazy_residuals
+from gooding._model.track import Tracks
+
+
+class AtEpoch:
+    """Fits carried to an epoch: by default, that of each one's middle used sighting."""
+
+    def __init__(self, fits: Fits, epoch: float | None = None) -> None:
+        self.fits, self.diagnostics, body = fits, Diagnostics(fits), fits.arcs.body
+        self.epochs = fits.arcs.times[self.diagnostics.middle_rows] if epoch is None else np.full(len(fits), epoch)
+        self.states, self.roots = states_and_roots(fits, self.diagnostics.inflation, self.epochs)
+        self.reached = np.isfinite(self.states).all(axis=1) & np.isfinite(self.roots).all(axis=(1, 2))
+        self.bounded = is_bounded(fits)
+        self.elements = body.element_table(self.states, self.epochs)
+        self.sigmas = np.where(self.bounded[:, None], element_sigmas(body, self.states, self.roots), np.nan)
+
+
+@dataclass(frozen=True, slots=True)
+class _ResidualTable:
+    """What the residuals of some orbits are made of, when they are asked for."""
+
+    files: Coded[str]
+    lines: NDArray[np.int64]
+    stations: Coded[str]
+    reasons: Coded[str | None]
+    numbers: Floats
+
+    def residuals(self, first: int, stop: int) -> tuple[Residual, ...]:
+        own = slice(first, stop)
+        columns = self.files[own], self.lines[own].tolist(), self.stations[own], self.reasons[own]
+        return tuple(
+            Residual(
+                **{"file": file, "line": line, "station": station, "set_aside": reason},
+                **dict(zip(_NUMBERS, numbers, strict=True)),
+            )
+            for file, line, station, reason, numbers in zip(*columns, self.numbers[own].tolist(), strict=True)
+        )
+
+
+_NUMBERS = ("time_jd_tdb", "ra_deg", "dec_deg", "range", "ra_arcsec", "dec_arcsec", "sigma_arcsec")
+
+
+def orbits_of(found: AtEpoch, tracks: Tracks, every: Arcs) -> list[Orbit]:
+    """An orbit for each fit. `every` holds all the sightings of the tracks, those left out included."""
+    fits, arcs = found.fits, found.fits.arcs
+    objects = every.owners[arcs.rows[fits.pivots]]
+    seen = every.objects(objects)
+    table = _residual_table(found.diagnostics, tracks, seen)
+    magnitudes = moids = np.full(len(fits), np.nan)
+    if arcs.centre == "sun":
+        to_object, used = table.numbers[:, 3:4] * seen.sight_lines, table.reasons.equals(None)
+        magnitudes = absolute_magnitudes(tracks.columns[seen.rows], seen.offsets, seen.sites, to_object, used)
+        magnitudes[[is_comet(tracks.names[each]) for each in objects.tolist()]] = np.nan
+        moids = earth_moids(found.elements, found.epochs)
+    covariances, elements, sigmas = found.roots @ found.roots.mT, *map(elements_of_rows, (found.elements, found.sigmas))
+    numbers = np.column_stack([J2000_JD + found.epochs, found.diagnostics.rms / ARCSEC, magnitudes, moids])
+    numbers = np.where(np.isnan(numbers), np.array(None), numbers).tolist()
+    counts = np.column_stack([found.diagnostics.counts, fits.sizes, found.bounded]).astype(int).tolist()
+    offsets, orbits = seen.offsets.tolist(), []
+    for index, ((epoch, rms, magnitude, moid), (used, size, bounded)) in enumerate(zip(numbers, counts, strict=True)):
+        state = found.states[index]
+        orbit = Orbit(
+            centre=arcs.centre,
+            epoch_jd_tdb=epoch,
+            state=state[:6].copy(),
+            elements=elements[index],
+            sigmas=sigmas[index] if bounded else None,
+            covariance=covariances[index, :size, :size].copy() if bounded else None,
+            rms_arcsec=rms,
+            used=used,
+            residuals=(),
+            forces="perturbed" if arcs.perturbed else "two-body",
+            drag=float(state[6]) if size == 7 else None,
+            nongravitational=tuple(state[6:].tolist()) if size == 9 else None,
+            absolute_magnitude=magnitude,
+            moid_au=moid,
+        )
+        orbits.append(with_lazy_residuals(orbit, partial(table.residuals, offsets[index], offsets[index + 1])))
+    return orbits
+
+
+def _residual_table(of: Diagnostics, tracks: Tracks, seen: Arcs) -> _ResidualTable:
+    """`seen` has an arc for each fit."""
+    fits, rows = of.fits, seen.rows
+    forces = seen.forces(integrated=True, secular=False)
+    found = residuals_and_ranges(seen, forces, fits.states, np.arange(len(fits)), fits.epochs)
+    in_space = np.einsum("ni,nik->nk", found[:, :2], seen.axes)
+    east, north = (dot(in_space, axis) / ARCSEC for axis in east_and_north(seen.sight_lines))
+    fitted = np.flatnonzero(tracks.left_out[rows].equals(None))
+    floors = fits.floors[owners_of(seen.offsets)]
+    floors[fitted] = fits.added_variances
+    sigmas = np.sqrt(seen.variances.mean(axis=1) + floors) / ARCSEC
+    x, y, z = tracks.about["sun"].sight_lines[rows].T
+    ra, dec = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+
+    rejected = fitted[~fits.used]
+    causes = Coded[str | None](np.isnan(found[rejected, 2]).astype(np.int32), ("outlier", "the orbit ends before it"))
+    return _ResidualTable(
+        files=tracks.columns.file[rows],
+        lines=tracks.columns.line[rows],
+        stations=tracks.columns.station[rows].compact(),
+        reasons=tracks.left_out[rows].replaced(rejected, causes),
+        numbers=np.column_stack([J2000_JD + seen.times, ra % 360, dec, found[:, 2], east, north, sigmas]),
+    )

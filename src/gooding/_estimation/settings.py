@@ -1,0 +1,208 @@
+"""Every threshold of the estimator, with its unit and its source or reason.
+
+Angles are in radians and times in days, unless a name says otherwise. A chi-squared or a margin is a
+difference in -2 log of a probability. Lengths and speeds are in the centre's units.
+"""
+
+import math
+from dataclasses import dataclass
+
+from gooding._astrometry.centres import EARTH_J2
+from gooding._core.constants import ARCSEC, AU_KM, DAY_S
+from gooding._model.sightings import Centre
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regime:
+    """The scales that differ between orbits about the Sun and about the Earth."""
+
+    j2: float
+    top_speed: float
+    """At infinity. Nothing faster is taken for an orbit."""
+    ranges: tuple[float, float]
+    """The least and the greatest distance from the observer at which orbits are sought."""
+    pass_gap_days: float
+    """A longer pause starts a new pass, or night."""
+    short_days: float
+    """Within this time, no likely orbit goes half way round."""
+    seed_days: tuple[float, ...]
+    """The lengths of the sub-arcs in which initial orbits are sought, in the order tried. 0 is one pass."""
+    passes_to_trust: int
+    """An orbit that fits more passes than this has the right count of revolutions."""
+    conic_error: float
+    conic_days: float
+    """How far the secular model departs from the full forces, and how soon after its epoch."""
+    model_error: float
+    """How far the forces that the full model lacks move an object over an arc of many revolutions."""
+    force_sigma: float
+    """The prior of a force parameter: above the drag of most satellites, and the A1 of any known comet."""
+    eccentricities: tuple[tuple[float, float, float], ...]
+    """The prior's families: each one's share, its width in the eccentricity vector, and its least q."""
+    inclination_width: float
+    """Of the prior, about the plane of reference."""
+    weak_size: float
+    weak_e: float
+    weak_i_deg: float
+    """An orbit is weak if one of these sigmas is exceeded. Size is relative: q for the Sun, else a."""
+
+
+_SUN = Regime(
+    j2=0.0,
+    top_speed=200 * DAY_S / AU_KM,
+    ranges=(1e-4, 300.0),
+    pass_gap_days=0.3,
+    short_days=130.0,
+    seed_days=(60.0, 10.0, 500.0, 2.5, 0.0, math.inf),
+    passes_to_trust=3,
+    conic_error=1000 * ARCSEC,
+    conic_days=1000.0,
+    model_error=1 * ARCSEC,
+    force_sigma=1e-5,
+    # Few objects inside Mars's orbit keep to circles, so orbits like the Earth's are rare.
+    eccentricities=((0.9, 0.13, 1.3), (0.1, 0.5, 0.0)),
+    inclination_width=math.radians(10),
+    weak_size=0.02,
+    weak_e=0.02,
+    weak_i_deg=0.5,
+)
+_EARTH = Regime(
+    j2=EARTH_J2,
+    top_speed=75.0,
+    ranges=(30.0, 1.5e6),
+    pass_gap_days=0.0125,
+    short_days=0.028,
+    seed_days=(0.0, 1.3, 3.5, 12.0, math.inf),
+    passes_to_trust=5,
+    conic_error=700 * ARCSEC,
+    conic_days=0.002,
+    model_error=150 * ARCSEC,
+    force_sigma=0.05,
+    eccentricities=((0.6, 0.005, 0.0), (0.15, 0.05, 0.0), (0.25, 0.5, 0.0)),
+    inclination_width=math.inf,
+    weak_size=0.0025,
+    weak_e=0.01,
+    weak_i_deg=0.15,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    sun: Regime = _SUN
+    earth: Regime = _EARTH
+
+    # The errors of sightings that state none.
+    asteroid_arcsec: tuple[tuple[float, float], ...] = (
+        *((15_020, 5.0), (33_282, 3.0), (49_718, 1.5), (55_197, 0.7), (math.inf, 0.5)),
+    )
+    """Before each Modified Julian Date: 1900, 1950, 1995 and 2010."""
+    photographic_arcsec: float = 1.5
+    satellite_arcsec: float = 2.0
+    mount_arcsec: float = 20.0
+    """Azimuth and elevation come from a mount's circles, not from the stars."""
+    iod_arcsec: float = 60.0
+    clock_s: tuple[tuple[str, float], ...] = (("mpc80", 1.0), ("ades", 1.0), ("iod", 0.1))
+
+    # The least errors that are believed.
+    min_arcsec: float = 1e-4
+    min_iod_arcsec: float = 5.0
+    """Errors in the IOD format are often in the wrong unit, and then far too small."""
+    catalogue_arcsec: float = 0.25
+    """An asteroid's stated error is of the measuring alone. Star catalogues and refraction add this much."""
+    min_error_share: float = 0.5
+    """Of the fourth smallest error of an arc. Three sightings can be met exactly, so nothing checks them."""
+
+    # The likelihood.
+    reject: float = 16.0
+    """The chi-squared at which the tail of outliers begins. One good sighting in 3000 lies beyond."""
+    recover: float = 12.8
+    """Below `reject`, so that no sighting goes in and out for ever (Carpino, Milani and Chesley 2003)."""
+    tail: float = 2.2
+    """It gives the tail a share of about 2%, spread almost evenly over the logarithm of the residual."""
+    clip: float = 4.0
+    """Of Huber's scale. Up to four sightings in ten may then be wild."""
+    significance: float = 2.5
+    """In standard deviations, for a floor or a serial correlation to be believed."""
+    station_ratio: float = 100.0
+    """A station's variance may be this many times the usual one. Beyond that its sightings are outliers."""
+
+    # The prior.
+    open_share: float = 1e-3
+    """Of orbits that are hyperbolas."""
+    misplaced_share: float = 1e-3
+    """Of orbits that pass under the centre's surface, or that belong to the other centre."""
+    error_bound: float = 1 / 3
+    """The share of the range, and of the circular speed, beyond which no error is taken as linear."""
+
+    # Initial orbits.
+    seeds_of_a_length: int = 3
+    max_revolutions: int = 32
+    """Within a triplet. Three times as many are sought if there is hardly more than the triplet."""
+    plane_tolerance: float = math.radians(6)
+    """How far the node may turn from what a triplet assumes, and the orbit still be found."""
+    range_step: float = 0.2
+    """Of the logarithm, in systematic ranging."""
+    loose_range: float = 0.03
+    """With a greater relative error of the range, the orbits that fit no longer form a Gaussian cloud."""
+
+    # The search.
+    phase_step: float = 0.06
+    """Along the line of variations. A low satellite moves about 20 degrees on the sky in such a step."""
+    phase_sigmas: float = 3.5
+    max_phases: int = 200_000
+    max_starts: int = 800
+    max_candidates: int = 150
+    max_conic_rows: int = 32
+    """Sightings of a sub-arc to which a conic is fitted."""
+    growth: float = 1.5
+    """A sub-arc with the full forces is extended by this many times its length at each end."""
+    max_steps: int = 50
+    """Of one differential correction."""
+    settled: float = 0.01
+    """The gain in chi-squared below which no step is worth taking: a tenth of a sigma."""
+    candidate_margin: float = 45.0
+    """Wider than the margin for listing, for the order may change as the arc grows."""
+    work: float = 4e6
+    work_a_sighting: float = 300.0
+    """Work is counted, not timed, so that results repeat. A unit is about a microsecond."""
+
+    # A comet's outgassing.
+    cometary_e: float = 0.9
+    comet_nights: int = 6
+    """Fewer leave too little to check nine parameters by."""
+
+    # What is listed.
+    same_sigmas: float = 2.0
+    """Two fits closer than this are one orbit."""
+    listing_margin: float = 28.0
+    """Odds of a million to one."""
+    fit_margin: float = 14.0
+    """Odds of a thousand to one, on the residuals alone."""
+    max_orbits: int = 50
+    spread_size: int = 200
+    prior_blur: float = 0.15
+    """In eccentricity. It keeps the prior from making a spread look narrow."""
+
+    # The status.
+    min_share_used: float = 0.7
+    pattern_ratio: float = 5.0
+    """Residuals this many times what noise and the missing forces explain are those of a wrong model."""
+    widened_ratio: float = 3.0
+    """Residuals this many times the stated errors are worth a warning."""
+    hopeless: float = math.radians(1)
+    """No instrument's errors are so large."""
+    unchecked_leverage: float = 1.9
+    """A pass with this much leverage fixes both of its own coordinates: no other pass checks its place."""
+    forced_ratio: float = 1.5
+    open_e: float = 0.5
+    stray_share: float = 0.05
+    horizon_margin: float = math.radians(1)
+    """Refraction raises an object on the horizon by 0.6 degrees."""
+    telling_rate: float = 0.2
+    faint_curvature: float = 8.0
+    """In sigmas."""
+
+    def regime(self, centre: Centre) -> Regime:
+        return self.sun if centre == "sun" else self.earth
+
+
+SETTINGS = Settings()

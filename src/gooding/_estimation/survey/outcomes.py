@@ -1,0 +1,47 @@
+"""A result for each job of a batch, whatever befalls any of them."""
+
+from dataclasses import replace
+
+from gooding._astrometry.tracks import make_tracks
+from gooding._core.errors import GoodingError
+from gooding._estimation.estimate import Estimator, Options
+from gooding._estimation.survey.jobs import Jobs
+from gooding._model.results import FAULT, Result, ResultStatus
+
+
+def run_jobs(options: Options, jobs: Jobs) -> list[Result]:
+    try:
+        tracks = make_tracks(
+            *(jobs.names, jobs.offsets, jobs.columns, jobs.left_out),
+            aberrated=options.aberrated,
+            refracted=options.refracted,
+        )
+        estimator = Estimator(tracks, options)
+        routine = estimator.routine_results()
+    except Exception as error:
+        if len(jobs) == 1:
+            return [failure(jobs, 0, _cause(error))]
+        return [run_jobs(options, jobs[index : index + 1])[0] for index in range(len(jobs))]
+    results = []
+    for index, warnings in enumerate(jobs.warnings):
+        try:
+            result = routine.get(index) or estimator.result(index)
+            results.append(replace(result, warnings=result.warnings + warnings) if warnings else result)
+        except Exception as error:
+            results.append(failure(jobs, index, _cause(error)))
+    return results
+
+
+def _cause(error: Exception) -> str:
+    return str(error) if isinstance(error, GoodingError) else f"{FAULT} stopped the fit: {error!r}"
+
+
+def failure(jobs: Jobs, index: int, cause: str) -> Result:
+    """The result of a job that could not be run."""
+    return Result(
+        name=jobs.names[index],
+        centre=None,
+        observations=int(jobs.offsets[index + 1] - jobs.offsets[index]),
+        status=ResultStatus.FAILED,
+        warnings=(cause, *jobs.warnings[index]),
+    )

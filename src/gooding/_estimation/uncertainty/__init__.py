@@ -1,0 +1,1 @@
+"""How well the sightings fix an orbit: its covariance, its sigmas and its spread."""

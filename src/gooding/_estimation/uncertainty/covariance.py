@@ -1,0 +1,54 @@
+"""The covariance of fitted orbits at any epoch.
+
+Over many revolutions, the states that fit lie on a thin curved sheet of equal energy, which a linear
+covariance S S' leaves. With Q = S' (d2(1/a)/dx2) S / 2, the second-order term of 1/a has the mean square
+tr(Q)^2 + 2 tr(Q^2). That is added along the velocity, so that the ellipsoid holds the sheet.
+"""
+
+import numpy as np
+
+from gooding._core.vectors import Floats, Mask, dot, norm
+from gooding._ephemeris.propagation import Propagator
+from gooding._estimation.fits import Fits
+from gooding._estimation.states import mean_motion
+
+_CURVED_PHASE = 2.0  # radians over the arc
+_UNBOUNDED = 100.0  # times the distance from the centre
+
+
+def states_and_roots(fits: Fits, inflation: Floats, epochs: Floats) -> tuple[Floats, Floats]:
+    """The states (m, 9) at `epochs`, and the square roots (m, 9, 10) of their covariances.
+
+    Both are NaN where the path ends before the epoch.
+    """
+    arcs, states = fits.arcs, fits.states.copy()
+    roots = np.zeros((*fits.roots.shape[:2], fits.roots.shape[2] + 1))
+    roots[:, :, :-1] = fits.roots * np.sqrt(inflation)[:, None, None]
+    motion = Propagator(arcs.centre, arcs.perturbed)
+    for index in np.flatnonzero(epochs != fits.epochs):
+        own = index, slice(fits.sizes[index])
+        states[own], transition = motion.propagate_with_transition(states[own], fits.epochs[index], epochs[index])
+        roots[own] = transition @ roots[own]
+    curved = is_curved(fits)
+    if curved.any():
+        roots[curved, 3:6, -1] = _second_order_term(states[curved], roots[curved], arcs.body.mu)
+    return states, roots
+
+
+def is_curved(fits: Fits) -> Mask:
+    body = fits.arcs.body
+    return mean_motion(fits.states, body.mu) * fits.arcs.days[fits.objects] * body.units_per_day > _CURVED_PHASE
+
+
+def is_bounded(fits: Fits) -> Mask:
+    """Whether the sightings set any bound on the position."""
+    return np.sqrt((fits.roots[:, :3] ** 2).sum(axis=(1, 2))) < _UNBOUNDED * norm(fits.states[:, :3])
+
+
+def _second_order_term(states: Floats, roots: Floats, mu: float) -> Floats:
+    radii, moves, speeds = norm(states[:, :3])[:, None, None], roots[:, :3], roots[:, 3:6]
+    outward = states[:, None, :3] @ moves / radii
+    form = (3 * outward.mT @ outward - moves.mT @ moves) / radii**3 - speeds.mT @ speeds / mu
+    size = np.sqrt(np.trace(form, axis1=1, axis2=2) ** 2 + 2 * (form**2).sum(axis=(1, 2)))
+    term: Floats = (size * mu / (2 * dot(states[:, 3:6], states[:, 3:6])))[:, None] * states[:, 3:6]
+    return term

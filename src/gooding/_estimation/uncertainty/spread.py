@@ -1,0 +1,100 @@
+"""A sample of the orbits that a weak or ambiguous arc allows, and the orbit that stands for them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gooding._core.vectors import Floats, Rows, norm
+from gooding._engine.correction import STATE_SIZE, Errors
+from gooding._ephemeris.propagation import Propagator
+from gooding._estimation.correction.search import Ranking
+from gooding._estimation.diagnostics import Diagnostics
+from gooding._estimation.fits import Budget, Fits, corrected
+from gooding._estimation.settings import SETTINGS
+from gooding._estimation.states import circular_speed, inverse_a, moved, shape
+from gooding._estimation.uncertainty.covariance import is_curved
+from gooding._estimation.uncertainty.sampling import resampled, sample_by_ranging
+
+_CENTRAL = 0.45  # on each side of the median
+_PIN = 0.003  # of the range, and of the circular speed
+
+
+@dataclass(frozen=True)
+class Spread:
+    fits: Fits
+    """The orbits to list."""
+    states: Floats
+    epochs: Floats
+    """Of each state."""
+
+    def at(self, epoch: float) -> Floats:
+        """The states (n, 6) at one epoch, but for those that strike something on the way."""
+        states, elsewhen = self.states[:, : self.fits.sizes.max()].copy(), self.epochs != epoch
+        if elsewhen.any():
+            motion = Propagator(self.fits.arcs.centre, self.fits.arcs.perturbed)
+            states[elsewhen] = motion.propagate(states[elsewhen], self.epochs[elsewhen], epoch)
+        return states[np.isfinite(states).all(axis=1), :6]
+
+
+def spread_of(ranking: Ranking, budget: Budget) -> Spread:
+    """By ranging if the arc is short and leaves the range loose, else from each orbit's covariance.
+
+    Every listed orbit is itself one of the states, so that no family is missing however unlikely it is.
+    """
+    random, fits = np.random.default_rng(0), ranking.fits
+    loose = (fits.is_loose | ~fits.converged).any() and not is_curved(fits[:1])[0]
+    if loose and (sample := sample_by_ranging(fits[:1], random, budget)):
+        fits = _led_by_a_central_orbit(fits, *sample, budget)
+        states = sample[0][np.linspace(0, len(sample[0]) - 1, SETTINGS.spread_size - len(fits)).astype(np.intp)]
+        epochs = np.full(len(states), ranking.fits.epochs[0])
+    else:
+        owners = resampled(ranking.shares, SETTINGS.spread_size - len(fits))
+        states, epochs = _gaussian_draws(fits, owners, random), fits.epochs[owners]
+    return Spread(fits, np.concatenate([fits.states, states]), np.concatenate([fits.epochs, epochs]))
+
+
+def _gaussian_draws(fits: Fits, owners: Rows, random: np.random.Generator) -> Floats:
+    scales = np.sqrt(Diagnostics(fits).inflation)[owners, None]
+    steps = (fits.bounded_roots[owners] @ random.standard_normal((len(owners), STATE_SIZE, 1)))[:, :, 0] * scales
+    states = fits.states[owners]
+    return np.where(is_curved(fits)[owners, None], moved(states, steps, fits.arcs.body.mu), states + steps)
+
+
+def _led_by_a_central_orbit(fits: Fits, states: Floats, costs: Floats, budget: Budget) -> Fits:
+    """On a loose arc, least squares runs off to an absurd orbit for a trifling gain. If the first lies outside
+    the central 90% of the sample, a representative sample takes its place."""
+    best, exact = fits[:1], len(fits.arcs.times) == 3
+    measures = _measures(best, states)
+    ranks = (measures < _measures(best, best.states)).mean(axis=0) - 0.5
+    if exact:
+        # A sample seldom comes as near to a circle as the one exact orbit may.
+        ranks[3:] = max(ranks[3], 0), min(ranks[4], 0)
+    if best.converged[0] and (abs(ranks) < _CENTRAL).all():
+        return fits
+    distances = abs(measures.argsort(axis=0).argsort(axis=0) / len(states) - 0.5).max(axis=1)
+    central = _fitted_in_place(best, states[np.where(costs <= np.median(costs), distances, 1).argmin()], budget)
+    if not np.isfinite(central.scores[0]):
+        return fits
+    # Every exact orbit through three sightings is listed, however odd.
+    return central.joined(fits[fits.converged & (exact | ~fits.is_loose & (np.arange(len(fits)) > 0))])
+
+
+def _measures(fit: Fits, states: Floats) -> Floats:
+    """(n, 5): range, 1/a, cos i, e and q."""
+    body = fit.arcs.body
+    q, e, pole = shape(states, body.mu)
+    ranges = norm(states[:, :3] - fit.sites)
+    return np.column_stack([ranges, inverse_a(states, body.mu), pole @ body.to_reference_plane[2], e, q])
+
+
+def _fitted_in_place(fit: Fits, state: Floats, budget: Budget) -> Fits:
+    """The state fitted in the directions that the sightings fix, and held in the others. Its covariance is
+    bounded by its range and the circular speed."""
+    arc, states = fit.arcs, state[None]
+    scales = np.repeat([norm(state[:3] - fit.sites[0]), circular_speed(state, arc.body.mu)], 3)
+    for width, steps in ((_PIN, SETTINGS.max_steps), (1.0, 0)):
+        priors = np.column_stack([np.eye(6), states[0, :6]]) / (width * scales[:, None])
+        problem = arc, arc.forces(integrated=True, secular=False), Errors.WITH_OUTLIERS, states, fit.pivots, budget
+        fit = corrected(*problem, priors=priors[None], max_steps=steps)
+        states = fit.states
+    return replace(fit, converged=np.ones(1, bool))
