@@ -90,6 +90,8 @@ def correct(
 
     `stations` are numbered from 1. `priors` (m, k, 7) are rows of six coefficients and a right side.
     """
+    if not len(states):
+        return Corrected(states, np.empty((0, 3)), np.empty((0, 2, STATE_SIZE, STATE_SIZE)), np.empty((0, 5)), 0.0)
     total = _checked_total(table, spans) * (errors is Errors.WITH_OUTLIERS)
     states, work = states.copy(), np.array([allowance])
     summaries, roots, details = kernels.correct_orbits(
@@ -103,6 +105,8 @@ def residuals(
     forces: Forces, series: Series, table: Floats, spans: Rows, epochs: Floats, states: Floats
 ) -> tuple[Floats, float]:
     """For each row of each span, its two residuals and its range. Also the work spent."""
+    if not len(states):
+        return np.empty((0, 3)), 0.0
     found, work = kernels.orbit_residuals(
         _checked_total(table, spans), forces, *series, table, spans, epochs, states
     )
@@ -111,13 +115,13 @@ def residuals(
 
 def secular_motions(forces: Forces, states: Floats) -> Floats:
     """(4, m): the rates of the node and of the pericentre, dn/dt over n for a unit of drag, and the mean 1/a."""
-    motions: Floats = kernels.secular_motions(forces, states)
+    motions: Floats = kernels.secular_motions(forces, states) if len(states) else np.empty((0, 4))
     return motions.T
 
 
 def _checked_total(table: Floats, spans: Rows) -> int:
     """The engine would read past the table."""
     counts = spans[:, 1] - spans[:, 0]
-    if len(spans) and not (counts.min() > 0 and spans.min() >= 0 and spans.max() <= len(table)):
+    if not (counts.min() > 0 and spans.min() >= 0 and spans.max() <= len(table)):
         raise IndexError("a span of sightings is empty, or outside its table")
     return int(counts.sum())
