@@ -31,10 +31,10 @@ contains
   !> is the square root of its covariance, and the second is that with the bounds. `details`, if there are any,
   !> are each sighting's two residuals, floor, leverage and whether it is used. `work` is what may be spent on
   !> each state, and then what was spent on all.
-  pure subroutine correct_orbits(m, n, k, segments, total, errors, max_steps, forces, limits, first_segment, &
+  pure subroutine correct_orbits(m, n, k, segments, total, errors, max_steps, linear, forces, limits, first_segment, &
     series, table, stations, spans, epochs, sizes, priors, first_floors, states, summaries, roots, details, &
     work) bind(c, name="gooding_correct_orbits")
-    integer(c_int), value, intent(in) :: m, n, k, segments, total, errors, max_steps, first_segment
+    integer(c_int), value, intent(in) :: m, n, k, segments, total, errors, max_steps, linear, first_segment
     real(dp), intent(in) :: forces(5), limits(12), series(series_width, series_terms, segments)
     real(dp), intent(in) :: table(sighting_size, n), epochs(m), priors(7, k, m), first_floors(m)
     integer(c_int), intent(in) :: stations(n), spans(2, m), sizes(m)
@@ -49,6 +49,7 @@ contains
     problem%limits = error_limits(limits(1), limits(2), limits(3), limits(4), limits(5), limits(6))
     problem%top_speed = limits(7)
     problem%settled = limits(8)
+    problem%linear = linear /= 0
     problem%work = 0
     done = 0
     do i = 1, m

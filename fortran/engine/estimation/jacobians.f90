@@ -14,8 +14,9 @@ module jacobians
   public :: arc_of, put_sighting, decay_of, linearise, conic_residuals
 
   !> The numbers that make a sighting: its time in days, site, sight line, the two axes of its error
-  !> ellipse, one over the speed of light (or zero), and the variances along those axes.
-  integer, parameter, public :: sighting_size = 16
+  !> ellipse, one over the speed of light (or zero), the variances along those axes, and a lag. With a lag,
+  !> the residual of the sighting that many rows earlier is taken from its own, and so is any error they share.
+  integer, parameter, public :: sighting_size = 17
 
   type, public :: dynamics
     logical :: integrated
@@ -33,6 +34,8 @@ module jacobians
     integer :: count
     type(sighting_block), allocatable :: blocks(:)
     real(dp), allocatable :: time(:), variance(:, :)
+    integer, allocatable :: lag(:)
+    real(dp), allocatable :: turn(:, :, :)  !! from the axes of the earlier sighting to its own
   end type arc
 
   !> Rows that the path does not reach are NaN.
@@ -49,7 +52,7 @@ contains
 
   pure type(arc) function arc_of(table) result(seen)
     real(dp), intent(in) :: table(:, :)
-    integer :: row
+    integer :: row, i, j
 
     seen%count = size(table, 2)
     allocate (seen%blocks((seen%count - 1)/block_size + 1))
@@ -57,6 +60,13 @@ contains
     seen%variance = transpose(table(15:16, :))
     do row = 0, seen%count - 1
       call put_sighting(seen%blocks(row/block_size + 1), mod(row, block_size) + 1, table(:, row + 1))
+    end do
+    seen%lag = min(max(int(table(17, :)), 0), [(row, row=0, seen%count - 1)])
+    if (all(seen%lag == 0)) return
+    allocate (seen%turn(2, 2, seen%count))
+    do row = 1, seen%count
+      seen%turn(:, :, row) = reshape([((sum(table(8 + i:10 + i, row)*table(8 + j:10 + j, row - seen%lag(row))), &
+        i=0, 3, 3), j=0, 3, 3)], [2, 2])
     end do
   end function arc_of
 
@@ -121,6 +131,14 @@ contains
         call measure(n, model%system%mu, sightings, arrival, changes(:columns), &
           point%values(done + 1:done + n, :, :), point%range(done + 1:done + n))
       end associate
+    end do
+    do row = seen%count, 2, -1
+      if (seen%lag(row) == 0) cycle
+      do column = 0, columns
+        point%values(row, :, column) = point%values(row, :, column) &
+          - seen%turn(:, 1, row)*point%values(row - seen%lag(row), 1, column) &
+          - seen%turn(:, 2, row)*point%values(row - seen%lag(row), 2, column)
+      end do
     end do
   end subroutine linearise
 

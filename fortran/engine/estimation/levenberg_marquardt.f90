@@ -24,6 +24,7 @@ module levenberg_marquardt
     real(dp) :: top_speed  !! no step goes to a hyperbola that is faster at infinity
     real(dp) :: settled  !! the gain in chi-squared below which no step is worth taking
     integer :: steps_left
+    logical :: linear  !! whether the Jacobian at the start stands for the model
     real(dp) :: work, allowance
   end type fit_problem
 
@@ -36,23 +37,23 @@ contains
     type(linearisation), intent(inout) :: point
     type(triangle), intent(out) :: factor
     real(dp), intent(out) :: gain
-    type(linearisation) :: trial
-    real(dp) :: step(max_columns), from(max_columns), cost, trial_cost, saving, damping, curvature
+    type(linearisation) :: trial, from
+    real(dp) :: step(max_columns), cost, trial_cost, saving, damping, curvature
 
     cost = cost_at(problem, point)
     factor = factor_at(problem, point)
     damping = 0
     do while (problem%steps_left > 0)
       gain = sum(factor%rows(width, :)**2)
-      if (gain < problem%settled) call take_last_step(problem, solution(factor), point)
+      if (gain < problem%settled .and. .not. problem%linear) call take_last_step(problem, solution(factor), point)
       if (.not. gain >= problem%settled .or. problem%work > problem%allowance) exit
       problem%steps_left = problem%steps_left - 1
       step = damped_step(problem, factor, damping)
       curvature = damping + gain_of(factor, step)/sum((step/problem%scales)**2)
-      call try(problem, series, point%state, step, trial, trial_cost)
+      call try(problem, series, point, step, trial, trial_cost)
       ! A step along a curved valley lands on its wall: a second, stiffer one comes back to the floor.
       if (trial_cost >= cost .and. trial_cost < huge(cost)) then
-        from = trial%state
+        from = trial
         step = damped_step(problem, factor_at(problem, trial), 10*curvature)
         call try(problem, series, from, step, trial, trial_cost)
       end if
@@ -158,12 +159,19 @@ contains
   pure subroutine try(problem, series, from, step, trial, cost)
     type(fit_problem), intent(inout) :: problem
     real(dp), contiguous, intent(in) :: series(:, :, :)
-    real(dp), intent(in) :: from(max_columns), step(max_columns)
+    type(linearisation), intent(in) :: from
+    real(dp), intent(in) :: step(max_columns)
     type(linearisation), intent(out) :: trial
     real(dp), intent(out) :: cost
     real(dp) :: state(max_columns)
 
-    state = moved(problem, from, step)
+    if (problem%linear) then
+      trial = from
+      call step_linearly(problem, step, trial)
+      cost = cost_at(problem, trial)
+      return
+    end if
+    state = moved(problem, from%state, step)
     cost = huge(cost)
     if (.not. -problem%model%system%mu*inverse_a_of(problem, state) < problem%top_speed**2) return
     call linearise(problem%model, series, problem%seen, problem%epoch, state(:problem%size), problem%size, &
@@ -171,20 +179,31 @@ contains
     cost = cost_at(problem, trial)
   end subroutine try
 
-  !> A step so small that the Jacobian tells its effect, with no new integration.
   pure subroutine take_last_step(problem, step, point)
     type(fit_problem), intent(in) :: problem
     real(dp), intent(in) :: step(max_columns)
     type(linearisation), intent(inout) :: point
-    real(dp), parameter :: linear = 1e-4_dp
+    real(dp), parameter :: linear_range = 1e-4_dp
+    real(dp) :: state(max_columns)
+
+    if (.not. maxval(abs(step(:6)/problem%scales(:6))) < linear_range) return
+    state = moved(problem, point%state, step)
+    call step_linearly(problem, step, point)
+    point%state = state
+  end subroutine take_last_step
+
+  !> With no new integration: the Jacobian tells the step's effect.
+  pure subroutine step_linearly(problem, step, point)
+    type(fit_problem), intent(in) :: problem
+    real(dp), intent(in) :: step(max_columns)
+    type(linearisation), intent(inout) :: point
     integer :: column
 
-    if (.not. maxval(abs(step(:6)/problem%scales(:6))) < linear) return
-    point%state = moved(problem, point%state, step)
+    point%state = point%state + step
     do column = 1, problem%size
       point%values(:, :, 0) = point%values(:, :, 0) - step(column)*point%values(:, :, column)
     end do
-  end subroutine take_last_step
+  end subroutine step_linearly
 
   !> Over many revolutions the sightings fix the energy best, so the step changes it just as much as the
   !> linear model says. A straight step would add a term of second order.

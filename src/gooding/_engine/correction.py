@@ -17,7 +17,8 @@ STATE_SIZE = 9
 
 # The columns of a table of sightings.
 TIME, SITE, SIGHT_LINE, AXES, SLOWNESS, VARIANCES = 0, slice(1, 4), slice(4, 7), slice(7, 13), 13, slice(14, 16)
-TABLE_WIDTH = 16
+LAG = 16
+"""The residual of the sighting this many rows earlier, if any, is taken from a row's own."""
 
 Series = tuple[int, Floats]
 NO_PLANETS: Series = (0, np.zeros((1, 14, 30)))
@@ -84,18 +85,20 @@ def correct(
     priors: Floats,
     first_floors: Floats,
     max_steps: int,
+    linear: bool,
     allowance: float,
 ) -> Corrected:
     """Fit the first `sizes` components of each state. Each may take `max_steps`, and `allowance` of work.
 
     `stations` are numbered from 1. `priors` (m, k, 7) are rows of six coefficients and a right side.
+    With `linear`, the Jacobian at the start stands for the model.
     """
     if not len(states):
         return Corrected(states, np.empty((0, 3)), np.empty((0, 2, STATE_SIZE, STATE_SIZE)), np.empty((0, 5)), 0.0)
     total = _checked_total(table, spans) * (errors is Errors.WITH_OUTLIERS)
     states, work = states.copy(), np.array([allowance])
     summaries, roots, details = kernels.correct_orbits(
-        *(priors.shape[1], total, errors, max_steps, forces, limits, *series, table, stations),
+        *(priors.shape[1], total, errors, max_steps, linear, forces, limits, *series, table, stations),
         *(spans, epochs, sizes, priors.ravel(), first_floors, states, work),
     )
     return Corrected(states, summaries, roots, details, float(work[0]))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gooding._astrometry.centres import CENTRES, CentralBody
 from gooding._astrometry.frames import east_and_north
 from gooding._core.vectors import Floats, Rows
-from gooding._engine.correction import AXES, SIGHT_LINE, SITE, TIME, VARIANCES, Forces
+from gooding._engine.correction import AXES, LAG, SIGHT_LINE, SITE, TIME, VARIANCES, Forces
 from gooding._estimation.groups import medians, offsets_of, owners_of, rows_of
 from gooding._estimation.settings import SETTINGS, Regime
 from gooding._estimation.stated_errors import error_ellipses
@@ -40,7 +40,7 @@ class Arcs:
         compass = np.stack(east_and_north(seen.sight_lines), axis=1)
         axes, variances = error_ellipses(tracks, errors_as or centre, compass, sigma_arcsec)
         slowness = seen.delayed / CENTRES[centre].light_speed
-        table = np.column_stack([seen.times, seen.sites, seen.sight_lines, axes.reshape(-1, 6), slowness, variances])
+        table = np.column_stack([seen.times, seen.sites, seen.sight_lines, axes.reshape(-1, 6), slowness, variances, 0 * slowness])
         # In order of first appearance, so that the numbers do not depend on the other objects.
         keys = owners * len(tracks.columns.station.table) + tracks.columns.station.codes
         _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
@@ -59,8 +59,10 @@ class Arcs:
         """The same objects with only these rows, which are in order."""
         return self._with(chosen, np.searchsorted(chosen, self.offsets))
 
-    def with_variances(self, variances: Floats) -> "Arcs":
-        return replace(self, table=np.column_stack([self.table[:, : VARIANCES.start], variances]))
+    def with_variances(self, variances: Floats, lags: Rows | int = 0) -> "Arcs":
+        table = self.table.copy()
+        table[:, VARIANCES], table[:, LAG] = variances, lags
+        return replace(self, table=table)
 
     def _with(self, rows: Rows, offsets: Rows) -> "Arcs":
         return Arcs(self.centre, self.perturbed, self.table[rows], self.stations[rows], self.rows[rows], offsets)

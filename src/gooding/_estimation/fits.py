@@ -107,6 +107,16 @@ class Fits:
         return volumes
 
     @cached_property
+    def excesses(self) -> Floats:
+        """Of fits to one arc: the cost a sighting, less that of a fit with no residuals."""
+        return (self.costs - np.log(self.arcs.variances).sum() - self.force_widths) / len(self.arcs.times)
+
+    @property
+    def force_widths(self) -> Floats:
+        """The part of the cost that normalises the priors of the force parameters."""
+        return 2 * (self.sizes - 6) * np.log(self.arcs.regime.force_sigma)
+
+    @cached_property
     def scores(self) -> Floats:
         blur = eccentricity_covariance(self.states, self.bounded_roots, self.arcs.body.mu)
         prior = log_prior(self.arcs, self.states, self.epochs, self.sites, blur)
@@ -139,11 +149,12 @@ def corrected(
     priors: Floats | None = None,
     first_floors: Floats | float = 0.0,
     max_steps: int = SETTINGS.max_steps,
+    linear: bool = False,
 ) -> Fits:
     """The differential correction of each start (m, 9) against the arc that holds its pivot.
 
     `priors` (m, k, 7) are rows of six coefficients and a right side. With a first floor, even sightings that
-    the start misses by its square root are drawn in.
+    the start misses by its square root are drawn in. A `linear` fit takes one integration.
     """
     count, regime = len(starts), arcs.regime
     pivots, sizes = np.full(count, pivots), np.full(count, sizes)
@@ -164,11 +175,18 @@ def corrected(
         priors=np.empty((count, 0, 7)) if priors is None else priors,
         first_floors=np.full(count, first_floors),
         max_steps=max_steps,
+        linear=linear,
         allowance=budget.whole / 3,
     )
     budget.spend(work)
     costs, floors, converged = summaries.T
     return Fits(arcs, details, objects, pivots, states, sizes, costs, floors, converged > 0, *roots.swapaxes(0, 1))
+
+
+def tethers(states: Floats, scales: Floats) -> Floats:
+    """Priors that hold states (m, 9) within scales (m, 2) of position and of velocity."""
+    rows = np.concatenate([np.broadcast_to(np.eye(6), (len(states), 6, 6)), states[:, :6, None]], axis=2)
+    return rows / scales.repeat(3, axis=1)[:, :, None]
 
 
 def residuals_and_ranges(

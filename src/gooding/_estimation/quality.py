@@ -71,7 +71,7 @@ class Quality(Diagnostics):
     def is_forced(self) -> Mask:
         """Whether an unchecked pass needs wider errors than the scatter within the tracklets explains."""
         widened = self.sum_by_pass(self.fits.added_variances * self.fits.used) > 0
-        excess = self.rms > SETTINGS.forced_ratio * np.maximum(self.usual_errors, self.scatter)
+        excess = self.rms > SETTINGS.forced_ratio * self.explained
         forced: Mask = (self.count_passes(self.unchecked & widened) > 0) & excess
         return forced
 

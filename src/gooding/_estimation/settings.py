@@ -30,8 +30,11 @@ class Regime:
     passes_to_trust: int
     """An orbit that fits more passes than this has the right count of revolutions."""
     conic_error: float
+    conic_drift: float
     conic_days: float
-    """How far the secular model departs from the full forces, and how soon after its epoch."""
+    """After a time t, the secular model is off by (error + drift t) / (1 + (days / t)^2)."""
+    conic_change_days: float
+    """The time in which that error takes another direction."""
     model_error: float
     """How far the forces that the full model lacks move an object over an arc of many revolutions."""
     force_sigma: float
@@ -54,8 +57,10 @@ _SUN = Regime(
     short_days=130.0,
     seed_days=(60.0, 10.0, 500.0, 2.5, 0.0, math.inf),
     passes_to_trust=3,
-    conic_error=1000 * ARCSEC,
-    conic_days=1000.0,
+    conic_error=0.0,
+    conic_drift=0.5 * ARCSEC,
+    conic_days=300.0,
+    conic_change_days=100.0,
     model_error=1 * ARCSEC,
     force_sigma=1e-5,
     # Few objects inside Mars's orbit keep to circles, so orbits like the Earth's are rare.
@@ -74,7 +79,9 @@ _EARTH = Regime(
     seed_days=(0.0, 1.3, 3.5, 12.0, math.inf),
     passes_to_trust=5,
     conic_error=700 * ARCSEC,
+    conic_drift=10 * ARCSEC,
     conic_days=0.002,
+    conic_change_days=1.0,
     model_error=150 * ARCSEC,
     force_sigma=0.05,
     eccentricities=((0.6, 0.005, 0.0), (0.15, 0.05, 0.0), (0.25, 0.5, 0.0)),
@@ -161,6 +168,10 @@ class Settings:
     """The gain in chi-squared below which no step is worth taking: a tenth of a sigma."""
     candidate_margin: float = 45.0
     """Wider than the margin for listing, for the order may change as the arc grows."""
+    outweighed: float = 9.2
+    """Odds of a hundred to one, by which the best fit must beat all the candidates that were not tried."""
+    hopeless_excess: float = 12.0
+    """Of the cost, a sighting: that of residuals 12 times the errors, or of a third of them wild."""
     work: float = 4e6
     work_a_sighting: float = 300.0
     """Work is counted, not timed, so that results repeat. A unit is about a microsecond."""

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gooding._core.vectors import Floats, Rows
+from gooding._core.vectors import Floats, Rows, norm
 from gooding._engine.correction import Errors, Forces
 from gooding._estimation.arcs import Arcs
 from gooding._estimation.fits import Budget, Fits, corrected
@@ -84,19 +84,27 @@ class SubArc:
         arc = whole if len(self.rows) == len(whole.times) else whole.sightings(self.rows)
         if self.integrated or self.is_short or not whole.perturbed:
             return arc
-        squared = ((arc.times - self.epoch) / regime.conic_days) ** 2
-        return arc.with_variances(arc.variances + ((regime.conic_error * squared / (1 + squared)) ** 2)[:, None])
+        elapsed = abs(arc.times - self.epoch)
+        errors = (regime.conic_error + regime.conic_drift * elapsed) / (1 + (regime.conic_days / elapsed) ** 2)
+        # The error changes little within a pass, so each later sighting is taken relative to the first.
+        firsts = np.searchsorted(arc.passes, arc.passes)
+        lags = np.arange(len(firsts)) - firsts
+        changes = norm(arc.sight_lines - arc.sight_lines[firsts]) + (arc.times - arc.times[firsts]) / regime.conic_change_days
+        errors = np.where(lags > 0, np.hypot(errors * changes.clip(0, 1), errors - errors[firsts]), errors)
+        shared = arc.variances[firsts].mean(axis=1) * (lags > 0)
+        return arc.with_variances(arc.variances + (errors**2 + shared)[:, None], lags)
 
     @property
     def elapsed(self) -> Floats:
         """From the epoch to each sighting of `arc`, in the centre's unit of time."""
         return (self.arc.times - self.epoch) * self.whole.body.units_per_day
 
-    def conic_fits(self, starts: Floats, first_floors: Floats | float = 0.0) -> Fits:
+    def conic_fits(self, starts: Floats, first_floors: Floats | float = 0.0, priors: Floats | None = None) -> Fits:
         size = 7 if self.forces.j2 and len(self.whole.times) > 3 else 6
         return corrected(
             *(self.arc, self.forces, Errors.WITH_FLOORS, starts, self.pivot, self.budget),
             sizes=size,
+            priors=priors,
             first_floors=first_floors,
         )
 
@@ -109,7 +117,7 @@ class SubArc:
 
     def extended(self, growth: float) -> "SubArc":
         """With the next pass, and all others within `growth` times its length of it."""
-        times, passes, reach = self.whole.times, self.whole.passes, growth * self.days
+        times, passes, reach = self.whole.times, self.whole.passes, growth * self.days if growth < math.inf else growth
         first = passes[np.searchsorted(times, times[self.edges[0]] - reach)]
         last = passes[np.searchsorted(times, times[self.edges[-1] - 1] + reach, "right") - 1]
         return replace(self, first=min(int(first), self.next_pass()), last=max(int(last), self.next_pass()))

@@ -20,56 +20,77 @@ from gooding._estimation.sub_arc import SubArc
 
 def starts_for_next_pass(sub: SubArc, fits: Fits) -> tuple[Floats, Floats]:
     """A state for each count of revolutions that the fits allow, the most promising first, and the square
-    of the angle by which it misses that pass. There are none if no fit's phase is in doubt."""
+    of the angle by which it misses that pass. With the full forces, there are none if no phase is in doubt."""
     whole = sub.whole
     first, stop = np.searchsorted(whole.passes, [sub.next_pass(), sub.next_pass() + 1])
-    ends = whole.sightings(np.unique([first, stop - 1]))
-    elapsed = float(ends.times.mean() - sub.epoch) * whole.body.units_per_day
-    states, owners, sigmas = lines_of_variations(fits, elapsed)
-    if sub.integrated and len(states) == len(fits):
-        return states[:0], sigmas[:0]
-    sub.budget.spend(len(states) / 2)
-    forces, objects = whole.forces(integrated=False), np.zeros(len(states), np.intp)
-    found = residuals_and_ranges(ends, forces, states, objects, np.full(len(states), sub.epoch), sub.budget)
-    angles = np.nan_to_num(norm(found[:, :2]).reshape(len(states), -1).mean(axis=1), nan=np.inf)
-    edge = np.concatenate([[True], owners[1:] != owners[:-1], [True]])
-    falling = np.concatenate([[True], angles[1:] < angles[:-1], [False]])
-    minima = np.flatnonzero((edge[:-1] | falling[:-1]) & (edge[1:] | ~falling[1:]) & (angles < np.inf))
-    # As the likelihood would have it, with a floor that covers the four coordinates of a tracklet.
-    scores = fits.scores[owners[minima]] + sigmas[minima] ** 2 + 8 * np.log(angles[minima] + SETTINGS.phase_step / 2)
-    best = minima[np.argsort(scores, kind="stable")[: SETTINGS.max_starts]]
-    return states[best], angles[best] ** 2
+    target = whole.sightings(np.array([(first + stop) // 2]))
+    lines = LinesOfVariations(fits, float(target.times[0] - sub.epoch) * whole.body.units_per_day)
+    owners, sigmas = lines.grid()
+    if sub.integrated and len(owners) == len(fits):
+        return fits.states[:0], sigmas[:0]
+    sub.budget.spend(len(owners) / 2)
+    forces, zeros = whole.forces(integrated=False), np.zeros(len(owners), np.intp)
+    found = residuals_and_ranges(target, forces, lines.states(owners, sigmas), zeros, zeros + sub.epoch, sub.budget)
+    # As a distance across the sight line, the residual is close to linear between two steps.
+    minima, shares, misses = _local_minima(found[:, :2] * found[:, 2:], owners)
+    sigmas = sigmas[minima] + shares * lines.steps[owners[minima]]
+    owners, angles = owners[minima], misses / found[minima, 2]
+    # As the likelihood would have it, with a floor that covers both coordinates.
+    scores = fits.scores[owners] + sigmas**2 + 4 * np.log(angles + SETTINGS.phase_step / 4)
+    best = np.argsort(scores, kind="stable")[: SETTINGS.max_starts]
+    return lines.states(owners[best], sigmas[best]), (angles[best] + SETTINGS.phase_step / 20) ** 2
 
 
-def lines_of_variations(fits: Fits, elapsed: float) -> tuple[Floats, Rows, Floats]:
-    """States whose phases after `elapsed` are a step apart, the fit of each, and its offset in sigmas."""
-    body, forces = fits.arcs.body, fits.arcs.forces(integrated=False)
-    own, motions = inverse_a(fits.states, body.mu), mean_motion(fits.states, body.mu)
-    by_state = inverse_a_gradient(fits.states, body.mu) * 1.5 * np.sqrt(body.mu * own.clip(0))[:, None]
-    gradients = by_state * elapsed
-    gradients[:, 6] = motions * secular_motions(forces, fits.states)[2] * elapsed**2 / 2
-    projected = np.einsum("mi,mij->mj", gradients, fits.bounded_roots)
-    errors = norm(projected).clip(1e-300)
-    lines = dot(fits.bounded_roots, (projected / errors[:, None])[:, None])
-    motion_a_sigma = dot(by_state, lines)
-    lines, motion_a_sigma = lines * np.sign(motion_a_sigma)[:, None], abs(motion_a_sigma).clip(1e-300)
+def _local_minima(points: Floats, owners: Rows) -> tuple[Rows, Floats, Floats]:
+    """Where each owner's chain of points comes nearest to the origin: the point before, the share of the
+    way to the next, and the distance."""
+    last = np.append(owners[1:] != owners[:-1], True)
+    steps = np.where(last[:, None], 0, np.roll(points, -1, axis=0) - points)
+    shares = np.nan_to_num(-dot(points, steps) / dot(steps, steps)).clip(0, 1)
+    distances = np.nan_to_num(norm(points + shares[:, None] * steps), nan=np.inf)
+    falling = np.roll(last, 1) | (distances < np.roll(distances, 1))
+    minima = np.flatnonzero(falling & (last | ~np.roll(falling, -1)) & (distances < np.inf))
+    return minima, shares[minima], distances[minima]
 
-    # From an orbit that just returns to one that grazes the surface.
-    grazing, steps = math.sqrt(body.mu / body.radius**3), SETTINGS.phase_step / errors
-    below, above = (
-        np.nan_to_num(np.minimum(room / motion_a_sigma, SETTINGS.phase_sigmas) / steps)
-        .clip(0, SETTINGS.max_phases // 4)
-        .astype(np.intp)
-        for room in (motions, grazing - motions)
-    )
-    offsets = offsets_of(below + above + 1)
-    offsets = offsets[offsets <= SETTINGS.max_phases]
-    owners = owners_of(offsets)
-    counts = np.arange(len(owners)) - (offsets[:-1] + below[: len(offsets) - 1])[owners]
-    sigmas = np.where(counts == 0, 0, counts * steps[owners])
-    own, motions, change = own[owners], motions[owners], sigmas * motion_a_sigma[owners]
-    wanted = np.where(counts == 0, own, np.cbrt((motions + change) ** 2 / body.mu))
-    # The line is straight in 1/a, not in the mean motion.
-    stretch = np.where(abs(change) > 1e-6 * motions, 1.5 * (wanted / own - 1) * motions / change, 1)
-    states = fits.states[owners] + np.nan_to_num(sigmas * stretch)[:, None] * lines[owners]
-    return with_inverse_a(states, wanted, body.mu), owners, sigmas
+
+class LinesOfVariations:
+    """One for each fit, along which its phase after `elapsed` changes."""
+
+    def __init__(self, fits: Fits, elapsed: float) -> None:
+        self.fits, self.mu = fits, fits.arcs.body.mu
+        self.inverse_a, self.motions = inverse_a(fits.states, self.mu), mean_motion(fits.states, self.mu)
+        of_motion = inverse_a_gradient(fits.states, self.mu) * 1.5 * np.sqrt(self.mu * self.inverse_a.clip(0))[:, None]
+        of_phase = of_motion * elapsed
+        decays = secular_motions(fits.arcs.forces(integrated=False), fits.states)[2]
+        of_phase[:, 6] = self.motions * decays * elapsed**2 / 2
+        projected = np.einsum("mi,mij->mj", of_phase, fits.bounded_roots)
+        errors = norm(projected).clip(1e-300)
+        directions = dot(fits.bounded_roots, (projected / errors[:, None])[:, None])
+        changes = dot(of_motion, directions)
+        self.directions, self.motion_a_sigma = directions * np.sign(changes)[:, None], abs(changes).clip(1e-300)
+        self.steps = np.minimum(SETTINGS.phase_step / errors, 2 * SETTINGS.phase_sigmas)
+        """In sigmas."""
+
+    def grid(self) -> tuple[Rows, Floats]:
+        """The fit and the offset in sigmas of points a step apart, from an orbit that just returns to one
+        that grazes the surface."""
+        grazing = math.sqrt(self.mu / self.fits.arcs.body.radius**3)
+        below, above = (
+            np.nan_to_num(np.minimum(room / self.motion_a_sigma, SETTINGS.phase_sigmas) / self.steps)
+            .clip(0, SETTINGS.max_phases // 4)
+            .astype(np.intp)
+            for room in (self.motions, grazing - self.motions)
+        )
+        offsets = offsets_of(below + above + 1)
+        offsets = offsets[offsets <= SETTINGS.max_phases]
+        owners = owners_of(offsets)
+        counts = np.arange(len(owners)) - (offsets[:-1] + below[: len(offsets) - 1])[owners]
+        return owners, counts * self.steps[owners]
+
+    def states(self, owners: Rows, sigmas: Floats) -> Floats:
+        own, motions, change = self.inverse_a[owners], self.motions[owners], sigmas * self.motion_a_sigma[owners]
+        wanted = np.where(sigmas == 0, own, np.cbrt((motions + change) ** 2 / self.mu))
+        # The line is straight in 1/a, not in the mean motion.
+        stretch = np.where(abs(change) > 1e-6 * motions, 1.5 * (wanted / own - 1) * motions / change, 1)
+        states = self.fits.states[owners] + np.nan_to_num(sigmas * stretch)[:, None] * self.directions[owners]
+        return with_inverse_a(states, wanted, self.mu)

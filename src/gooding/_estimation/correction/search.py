@@ -1,20 +1,27 @@
 """The search for every orbit that fits one object's arc."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gooding._core.vectors import Floats
+from gooding._core.vectors import Floats, norm
+from gooding._engine.correction import Errors
 from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.arcs import Arcs
-from gooding._estimation.correction.growth import grown
-from gooding._estimation.correction.ranking import is_same
+from gooding._estimation.correction.growth import grown, is_hopeless, linked
+from gooding._estimation.correction.force_parameters import with_drag_where_felt
+from gooding._estimation.correction.ranking import is_same, likeliest
 from gooding._estimation.diagnostics import Diagnostics
-from gooding._estimation.fits import Budget, Fits
+from gooding._estimation.fits import Budget, Fits, corrected, tethers
+from gooding._estimation.initial.circles import circle_states
+from gooding._estimation.states import circular_speed
 from gooding._estimation.initial.seeds import initial_orbits, seeds
 from gooding._estimation.prior import belongs_elsewhere
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.sub_arc import SubArc
+
+_MAX_CIRCLES = 8
 
 
 @dataclass(frozen=True)
@@ -31,18 +38,53 @@ def search(arc: Arcs, budget: Budget) -> Ranking | None:
     """Grow the orbits of one seed after another, until no other is likely to change the answer."""
     found: Fits | None = None
     complete, confirmations = False, 0
-    for seed in seeds(arc, budget):
-        fits, all_tried = grown(seed, initial_orbits(seed))
+    for sub, conics in _candidates(arc, budget):
+        fits, all_tried = grown(sub, conics)
         if len(fits):
             improved = found is None or fits.scores[0] < found.scores[0] - SETTINGS.fit_margin
             complete = all_tried if improved else complete or all_tried
             confirmations = 0 if improved else confirmations + 1
             found = fits if found is None else _merged(found, fits)
-            if _is_conclusive(Diagnostics(found[:1]), seed, confirmations):
+            if budget.left <= 0 or _is_conclusive(Diagnostics(found[:1]), confirmations):
                 break
+    if found is None:
+        return None
+    if arc.days[0] > arc.regime.short_days and found.is_loose[0]:
+        found = _merged(found, _near_circles(SubArc.of(arc, budget, 0, int(arc.passes[-1]))))
+    return _listed(found, complete)
+
+
+def _candidates(arc: Arcs, budget: Budget) -> Iterator[tuple[SubArc, Fits]]:
+    """Each seed's conics. Those that fit hopelessly wait until last, and only their best is given."""
+    hopeless = []
+    for seed in seeds(arc, budget):
+        sub, conics = linked(seed, initial_orbits(seed))
+        if len(conics) and is_hopeless(conics) and not sub.is_whole:
+            hopeless.append((sub, conics[:1]))
+        elif len(conics):
+            yield sub, conics
         if budget.left <= 0:
             break
-    return None if found is None else _listed(found, complete)
+    if hopeless:
+        yield max(hopeless, key=lambda each: each[0].pass_count / each[1].excesses[0])
+
+
+def _near_circles(whole: SubArc) -> Fits:
+    """Where the sightings leave the shape loose, least squares wanders from the circles that the prior
+    favours. So they are also fitted while held near them."""
+    width, mu = whole.arc.regime.eccentricities[0][1], whole.forces.mu
+
+    def held(states: Floats) -> Floats:
+        return tethers(states, width * np.column_stack([norm(states[:, :3]), circular_speed(states, mu)]))
+
+    circles = circle_states(whole)
+    conics = likeliest(whole.conic_fits(circles, priors=held(circles)))
+    states, sizes = with_drag_where_felt(whole.whole, conics.states[conics.excesses < 4][:_MAX_CIRCLES])
+    sub = replace(whole, integrated=True)
+    problem = sub.arc, sub.forces, Errors.WITH_OUTLIERS
+    fits = corrected(*problem, states, sub.pivot, sub.budget, sizes=sizes, priors=held(states), max_steps=8)
+    free = corrected(*problem, fits.states, sub.pivot, sub.budget, sizes=sizes, max_steps=0)
+    return replace(free, converged=fits.converged)
 
 
 def _merged(earlier: Fits, later: Fits) -> Fits:
@@ -59,12 +101,13 @@ def _merged(earlier: Fits, later: Fits) -> Fits:
     return fits[kept & (fits.scores < fits.scores[0] + 2 * SETTINGS.candidate_margin + 1e9 * (len(fits.arcs.times) == 3))]
 
 
-def _is_conclusive(best: Diagnostics, seed: SubArc, confirmations: int) -> bool:
+def _is_conclusive(best: Diagnostics, confirmations: int) -> bool:
     """Whether the best fit so far, which `confirmations` further seeds did not better, is the best."""
     if not best.is_sound[0]:
         return confirmations >= 3
-    # From a short seed, all counts of revolutions are tried.
-    return bool(best.is_checked[0] or (seed.is_short and best.is_clean[0]) or confirmations >= 2)
+    # From a tracklet, all counts of revolutions are tried. Lone sightings give only those of their triplets.
+    exhaustive = best.is_clean[0] and best.totals[0] > best.passes_used[0]
+    return bool(best.is_checked[0] or exhaustive or confirmations >= 2)
 
 
 def _listed(fits: Fits, complete: bool) -> Ranking:

@@ -49,7 +49,7 @@ def _best_runs(arc: Arcs, days: float) -> Iterator[tuple[int, int]]:
 
 
 def initial_orbits(seed: SubArc) -> Fits:
-    """Conics that fit the seed. Where it leaves the range loose, and passes remain, they cover all ranges."""
+    """Conics that fit the seed, best first. Where it leaves the range loose, and passes remain, they cover all ranges."""
     if not seed.is_short:
         return likeliest(seed.conic_fits(np.concatenate([triplet_states(seed), circle_states(seed)])))
     fits = likeliest(seed.conic_fits(triplet_states(seed)))
@@ -59,7 +59,8 @@ def initial_orbits(seed: SubArc) -> Fits:
     fits = likeliest(seed.conic_fits(np.concatenate([fits.states, local_minima(grid()[0])])))
     if seed.is_whole or _is_firm(fits):
         return fits
-    return fits[~fits.is_loose].joined(grid(by_range_rate=True)[0])
+    fits = fits[~fits.is_loose].joined(grid(by_range_rate=True)[0])
+    return fits[np.argsort(fits.scores, kind="stable")]
 
 
 def _is_firm(fits: Fits) -> bool:
@@ -67,4 +68,4 @@ def _is_firm(fits: Fits) -> bool:
     variances = fits.arcs.variances
     if not len(fits) or len(variances) <= 3 or fits.is_loose.any():
         return False
-    return bool(fits.costs[0] - np.log(variances).sum() < SETTINGS.reject + 2 * len(variances))
+    return bool(fits.excesses[0] < 2 + SETTINGS.reject / len(variances))
