@@ -55,7 +55,7 @@ contains
     if (errors /= as_stated) call set_floors(problem, station, least, found, change)
     do round = 1, max_rounds
       call minimise(problem, series, found%point, found%factor, gain)
-      if (errors == as_stated .or. round == max_rounds .or. problem%work > problem%allowance) exit
+      if (errors == as_stated .or. round == max_rounds) exit
       least = merge(least/annealing, 0.0_dp, least > annealing*minval(problem%seen%variance))
       call set_floors(problem, station, least, found, change)
       changed = change > steady .or. least > 0 .and. least >= found%common_floor

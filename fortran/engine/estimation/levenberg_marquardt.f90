@@ -37,6 +37,7 @@ contains
     type(linearisation), intent(inout) :: point
     type(triangle), intent(out) :: factor
     real(dp), intent(out) :: gain
+    integer, parameter :: last_steps = 3  ! A long arc that is going well needs no more.
     type(linearisation) :: trial, from
     real(dp) :: step(max_columns), cost, trial_cost, saving, damping, curvature
 
@@ -46,7 +47,8 @@ contains
     do while (problem%steps_left > 0)
       gain = sum(factor%rows(width, :)**2)
       if (gain < problem%settled .and. .not. problem%linear) call take_last_step(problem, solution(factor), point)
-      if (.not. gain >= problem%settled .or. problem%work > problem%allowance) exit
+      if (.not. gain >= problem%settled) exit
+      if (problem%work > problem%allowance) problem%steps_left = min(problem%steps_left, last_steps)
       problem%steps_left = problem%steps_left - 1
       step = damped_step(problem, factor, damping)
       curvature = damping + gain_of(factor, step)/sum((step/problem%scales)**2)

@@ -110,34 +110,60 @@ class Diagnostics:
         return factor
 
     @cached_property
-    def scatter(self) -> Floats:
-        """The noise on one axis, from how far each residual lies off the line between its neighbours in a
-        tracklet. No error of the orbit adds to it. Zero where no tracklet has three sightings."""
-        used = np.flatnonzero(self.fits.used)
-        stations = self.arcs.stations[self.rows]
+    def weights(self) -> Floats:
+        """For each sighting, the share of its fit's weight."""
+        inverse = 1 / (self.arcs.variances[self.rows].mean(axis=1) + self.fits.added_variances)
+        shares: Floats = inverse / self.sum(inverse)[self.owners]
+        return shares
+
+    @cached_property
+    def weighted_rms(self) -> Floats:
+        return np.sqrt(self.sum(self.weights * dot(self.fits.residuals, self.fits.residuals)) / 2)
+
+    @cached_property
+    def stated_rms(self) -> Floats:
+        """What the stated errors would make of `weighted_rms`."""
+        return np.sqrt(self.sum(self.weights * self.arcs.variances[self.rows].mean(axis=1)))
+
+    @cached_property
+    def scatters(self) -> tuple[Floats, Floats]:
+        """The noise on one axis that tracklets show, or NaN if none can: from the differences of neighbouring
+        residuals, and from their second differences, to which an error of the orbit's rate adds nothing."""
+        used, stations = np.flatnonzero(self.fits.used), self.arcs.stations[self.rows]
         order = used[np.lexsort((stations[used], self.passes[used]))]
         times = self.arcs.times[self.rows[order]]
-        same = (np.diff(self.passes[order]) == 0) & (np.diff(stations[order]) == 0)
-        inner = np.flatnonzero(same[:-1] & same[1:] & (times[2:] > times[:-2])) + 1
         vectors = np.einsum("ni,nik->nk", self.fits.residuals[order], self.arcs.axes[self.rows[order]])
+        same = (np.diff(self.passes[order]) == 0) & (np.diff(stations[order]) == 0)
+        pairs, inner = np.flatnonzero(same), np.flatnonzero(same[:-1] & same[1:] & (times[2:] > times[:-2])) + 1
         later = ((times[inner] - times[inner - 1]) / (times[inner + 1] - times[inner - 1]))[:, None]
         kinks = vectors[inner] - (1 - later) * vectors[inner - 1] - later * vectors[inner + 1]
-        variances = dot(kinks, kinks) / (2 * (1 + later**2 + (1 - later) ** 2))[:, 0]
-        owners, count = self.owners[order][inner], len(self.fits)
-        return np.sqrt(sums(variances, owners, count) / np.maximum(sums(owners >= 0, owners, count), 1))
+        steps = vectors[pairs + 1] - vectors[pairs]
+        return self._rms_of(steps / 2, order[pairs]), self._rms_of(
+            kinks / np.sqrt(2 * (1 + later**2 + (1 - later) ** 2)), order[inner]
+        )
+
+    def _rms_of(self, vectors: Floats, rows: Rows) -> Floats:
+        weights, owners, count = self.weights[rows], self.owners[rows], len(self.fits)
+        return np.sqrt(sums(weights * dot(vectors, vectors), owners, count) / sums(weights, owners, count))
 
     @cached_property
     def is_long(self) -> Mask:
         return self.arcs.days[self.fits.objects] > self.regime.short_days
 
-    @cached_property
-    def explained(self) -> Floats:
-        """The RMS that noise and the missing forces explain."""
-        return np.hypot(np.maximum(self.usual_errors, self.scatter), self.regime.model_error * self.is_long)
+    def excess_over(self, noise: Floats) -> Floats:
+        """The residuals, over what the missing forces and this noise, or the stated errors, explain."""
+        missing = self.regime.model_error / self.fits.ranges * self.is_long
+        excess: Floats = self.weighted_rms / np.hypot(np.fmax(self.stated_rms, noise), missing)
+        return excess
 
     @cached_property
     def fits_badly(self) -> Mask:
-        return ~(self.rms < np.minimum(SETTINGS.pattern_ratio * self.explained, SETTINGS.hopeless))
+        """Whether the residuals are far more than noise. Errors that were stated too small are no such fault."""
+        first, second = self.scatters
+        # Lone sightings do not show their noise. If they are many, it may be as much as is usual.
+        usual = self.regime.usual_noise * (self.counts >= SETTINGS.min_lone_sightings)
+        noise = np.where(np.isnan(first), usual, np.where(np.isnan(second), first, second))
+        return ~((self.excess_over(noise) < SETTINGS.pattern_ratio) & (self.weighted_rms < SETTINGS.hopeless))
 
     @cached_property
     def is_sound(self) -> Mask:

@@ -176,7 +176,7 @@ def corrected(
         first_floors=np.full(count, first_floors),
         max_steps=max_steps,
         linear=linear,
-        allowance=budget.whole / 3,
+        allowance=max(budget.left / 3, budget.whole / 20),
     )
     budget.spend(work)
     costs, floors, converged = summaries.T

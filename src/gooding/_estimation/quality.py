@@ -15,11 +15,11 @@ from gooding._estimation.fits import Fits
 from gooding._estimation.groups import sums
 from gooding._estimation.prior import belongs_elsewhere
 from gooding._estimation.settings import SETTINGS
-from gooding._estimation.states import shape
+from gooding._estimation.states import on_spheres, shape, wrapped
 from gooding._model.results import ResultStatus
 from gooding._model.track import Tracks
 
-_POLAR_RADIUS_KM = 6356.752
+_POLAR_RADIUS_KM, _SYNCHRONOUS_KM, _TURNS_A_DAY = 6356.752, 42_164.2, 1.002737812
 
 
 class Quality(Diagnostics):
@@ -71,7 +71,7 @@ class Quality(Diagnostics):
     def is_forced(self) -> Mask:
         """Whether an unchecked pass needs wider errors than the scatter within the tracklets explains."""
         widened = self.sum_by_pass(self.fits.added_variances * self.fits.used) > 0
-        excess = self.rms > SETTINGS.forced_ratio * self.explained
+        excess = self.excess_over(self.scatters[1]) > SETTINGS.forced_ratio
         forced: Mask = (self.count_passes(self.unchecked & widened) > 0) & excess
         return forced
 
@@ -89,6 +89,25 @@ class Quality(Diagnostics):
         return underground
 
     @cached_property
+    def keeps_station(self) -> Mask:
+        """Whether, over many weeks, every sighting falls within a slot of longitude narrower than the orbit
+        would swing each day. Sightings at one hour cannot tell station-keeping from eccentricity."""
+        a, _, e = self.elements.T[:3]
+        held = (abs(a / _SYNCHRONOUS_KM - 1) < 0.01) & (self.arcs.days[self.fits.objects] > SETTINGS.keeping_days)
+        held &= self.arcs.centre == "earth"
+        for index in np.flatnonzero(held):
+            rows = self.used_rows(index)
+            x, y, _ = on_spheres(self.arcs.sites[rows], self.arcs.sight_lines[rows], a[index]).T
+            longitudes = np.arctan2(y, x) - _TURNS_A_DAY * 2 * np.pi * self.arcs.times[rows]
+            held[index] = np.ptp(wrapped(longitudes - longitudes[0])) < e[index] - self.regime.weak_e
+        return held
+
+    def used_rows(self, index: int) -> Rows:
+        own = slice(*self.fits.offsets[index : index + 2])
+        rows: Rows = self.rows[own][self.fits.used[own]]
+        return rows
+
+    @cached_property
     def hosts(self) -> Rows:
         """The planet to which an object about the Sun is bound, or -1."""
         if self.arcs.centre == "earth":
@@ -96,7 +115,7 @@ class Quality(Diagnostics):
         return host_planets(self.fits.states, self.fits.epochs)
 
     def rms_text(self, index: int) -> str:
-        rms, stated = self.rms[index] / ARCSEC, self.usual_errors[index] / ARCSEC
+        rms, stated = self.weighted_rms[index] / ARCSEC, self.stated_rms[index] / ARCSEC
         return f'{rms:.1f}" against stated or default errors of {stated:.1f}"'
 
     def unused_text(self, index: int) -> str:
@@ -108,8 +127,7 @@ class Quality(Diagnostics):
 
 
 def _weakness(of: Quality, index: int) -> str:
-    own = slice(*of.fits.offsets[index : index + 2])
-    rows = of.rows[own][of.fits.used[own]]
+    rows = of.used_rows(index)
     times, lines, error = of.arcs.times[rows], of.arcs.sight_lines[rows], of.usual_errors[index]
     arc = f"{len(rows)} sightings over {_duration_text(times[-1] - times[0])}"
     text = f"the orbit is poorly determined: the arc ({arc}) is too short or sparse to fix it"
@@ -206,6 +224,12 @@ RULES = (
         lambda of, k: f"the orbit runs underground, with its perigee {EARTH.radius - of.elements[k, 1]:.0f} km "
         "below the surface",
         suspect=True,
+    ),
+    Rule(
+        _DOUBTFUL,
+        lambda of: of.keeps_station,
+        lambda of, k: "the object keeps its longitude as a satellite does by manoeuvres, which the fit may have "
+        "taken for eccentricity; the orbit may be wrong (fit a week or two alone, or observe at another hour)",
     ),
     Rule(_DOUBTFUL, lambda of: of.hosts >= 0, _moon_text),
     Rule(_DOUBTFUL, lambda of: ~of.fits.converged & ~of.is_weak, lambda of, k: "the fit did not converge", suspect=True),

@@ -36,7 +36,9 @@ class Regime:
     conic_change_days: float
     """The time in which that error takes another direction."""
     model_error: float
-    """How far the forces that the full model lacks move an object over an arc of many revolutions."""
+    """The distance by which the forces that the full model lacks leave a long arc's fit off."""
+    usual_noise: float
+    """Of rough sightings, such as old plates or those made by eye."""
     force_sigma: float
     """The prior of a force parameter: above the drag of most satellites, and the A1 of any known comet."""
     eccentricities: tuple[tuple[float, float, float], ...]
@@ -61,7 +63,8 @@ _SUN = Regime(
     conic_drift=0.5 * ARCSEC,
     conic_days=300.0,
     conic_change_days=100.0,
-    model_error=1 * ARCSEC,
+    model_error=500 / AU_KM,
+    usual_noise=2 * ARCSEC,
     force_sigma=1e-5,
     # Few objects inside Mars's orbit keep to circles, so orbits like the Earth's are rare.
     eccentricities=((0.9, 0.13, 1.3), (0.1, 0.5, 0.0)),
@@ -82,7 +85,8 @@ _EARTH = Regime(
     conic_drift=10 * ARCSEC,
     conic_days=0.002,
     conic_change_days=1.0,
-    model_error=150 * ARCSEC,
+    model_error=0.5,
+    usual_noise=140 * ARCSEC,
     force_sigma=0.05,
     eccentricities=((0.6, 0.005, 0.0), (0.15, 0.05, 0.0), (0.25, 0.5, 0.0)),
     inclination_width=math.inf,
@@ -203,7 +207,9 @@ class Settings:
     """No instrument's errors are so large."""
     unchecked_leverage: float = 1.9
     """A pass with this much leverage fixes both of its own coordinates: no other pass checks its place."""
-    forced_ratio: float = 1.5
+    min_lone_sightings: int = 8
+    forced_ratio: float = 3.0
+    keeping_days: float = 30.0
     open_e: float = 0.5
     stray_share: float = 0.05
     horizon_margin: float = math.radians(1)

@@ -63,3 +63,16 @@ def about_z(vectors: Floats, angles: Floats) -> Floats:
     """Vectors (..., 3) turned about the z axis."""
     cosine, sine, (x, y, z) = np.cos(angles), np.sin(angles), np.moveaxis(vectors, -1, 0)
     return np.stack([cosine * x - sine * y, sine * x + cosine * y, z + 0 * angles], axis=-1)
+
+
+def wrapped(angles: Floats) -> Floats:
+    """To within half a turn of zero."""
+    nearest: Floats = angles - 2 * np.pi * np.rint(angles / (2 * np.pi))
+    return nearest
+
+
+def on_spheres(sites: Floats, lines: Floats, radii: Floats) -> Floats:
+    """Where sight lines leave spheres about the centre."""
+    along = dot(sites, lines)
+    ranges = np.sqrt(along**2 + radii**2 - dot(sites, sites)) - along
+    return sites + ranges[..., None] * lines

@@ -12,7 +12,7 @@ from gooding._core.vectors import Floats, dot
 from gooding._engine.correction import Errors
 from gooding._estimation.correction.force_parameters import with_drag_where_felt
 from gooding._estimation.correction.ranking import likeliest
-from gooding._estimation.correction.revolutions import starts_for_next_pass
+from gooding._estimation.correction.revolutions import in_phase, starts_for_next_pass
 from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Fits, corrected
 from gooding._estimation.settings import SETTINGS
@@ -77,11 +77,14 @@ def _corrected_in_turn(sub: SubArc, starts: Floats, conics: Fits | None = None) 
     turn only if no other fits well.
     """
     if len(starts) == 1:
-        return likeliest(_corrected_fully(sub, starts)), 1
-    budget, tried = sub.budget, 0
+        return likeliest(_corrected_fully(sub, in_phase(sub, starts) if conics else starts)), 1
+    budget, tried, starts = sub.budget, 0, starts.copy()
     found: list[Fits] = []
     waiting: list[tuple[float, int]] = []
     while tried < len(starts) and (budget.left > 0 or tried < 2):
+        # Without conics, the first start is the last fit, which has had the full forces.
+        if conics or tried:
+            starts[tried] = in_phase(sub, starts[tried : tried + 1])
         start, sizes = with_drag_where_felt(sub.whole, starts[tried : tried + 1])
         problem = sub.arc, sub.forces, Errors.WITH_OUTLIERS, start, sub.pivot, budget
         probe = corrected(*problem, sizes=sizes, linear=True, first_floors=SETTINGS.phase_step**2 / 30)

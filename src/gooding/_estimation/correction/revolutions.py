@@ -11,11 +11,15 @@ import numpy as np
 
 from gooding._core.vectors import Floats, Rows, dot, norm
 from gooding._engine.correction import secular_motions
+from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.fits import Fits, residuals_and_ranges
 from gooding._estimation.groups import offsets_of, owners_of
 from gooding._estimation.settings import SETTINGS
-from gooding._estimation.states import inverse_a, inverse_a_gradient, mean_motion, with_inverse_a
+from gooding._estimation.states import inverse_a, inverse_a_gradient, mean_motion, with_inverse_a, wrapped
 from gooding._estimation.sub_arc import SubArc
+
+_ALIGNMENTS = 3
+_WORK_A_RADIAN = 10
 
 
 def starts_for_next_pass(sub: SubArc, fits: Fits) -> tuple[Floats, Floats]:
@@ -39,6 +43,31 @@ def starts_for_next_pass(sub: SubArc, fits: Fits) -> tuple[Floats, Floats]:
     scores = fits.scores[owners] + sigmas**2 + 4 * np.log(angles + SETTINGS.phase_step / 4)
     best = np.argsort(scores, kind="stable")[: SETTINGS.max_starts]
     return lines.states(owners[best], sigmas[best]), (angles[best] + SETTINGS.phase_step / 20) ** 2
+
+
+def in_phase(sub: SubArc, state: Floats) -> Floats:
+    """The state (1, 9) that, with the full forces, has this conic's phase at the far end of the sub-arc.
+
+    The planets, or the air, can put the two so far apart that no linear fit would bring them together.
+    """
+    arc, mu = sub.arc, sub.forces.mu
+    elapsed = float(sub.elapsed[abs(sub.elapsed).argmax()])
+    node_rate, apsidal_rate, decay, mean_inverse_a = secular_motions(arc.forces(integrated=False), state)[:, 0]
+    if not (sub.forces.integrated and mu * mean_inverse_a**3 * elapsed**2 > 1):
+        return state
+    motion = math.sqrt(mu * mean_inverse_a**3)
+    wanted = arc.body.element_table(state[0], 0.0)
+    wanted[[4, 5, 7]] += np.degrees([node_rate, apsidal_rate, motion * (1 + decay * state[0, 6] * elapsed / 2)]) * elapsed
+    target, size = sub.epoch + elapsed / arc.body.units_per_day, 6 + (state[0, 6] != 0)
+    for _ in range(_ALIGNMENTS):
+        arrival, work = Propagator(arc.centre).propagate(state[0, :size], sub.epoch, target), abs(motion * elapsed)
+        sub.budget.spend(_WORK_A_RADIAN * work / max(1 - wanted[2], 0.2))
+        node, peri, _, anomaly = np.radians(arc.body.element_table(arrival, 0.0) - wanted)[4:]
+        ahead = wrapped(peri + anomaly + math.cos(math.radians(wanted[3])) * wrapped(node))
+        if not abs(ahead) > SETTINGS.phase_step / 20:
+            break
+        state = with_inverse_a(state, inverse_a(state, mu) * abs(1 - ahead / (motion * elapsed)) ** (2 / 3), mu)
+    return state
 
 
 def _local_minima(points: Floats, owners: Rows) -> tuple[Rows, Floats, Floats]:

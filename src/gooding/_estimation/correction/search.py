@@ -39,6 +39,8 @@ def search(arc: Arcs, budget: Budget) -> Ranking | None:
     found: Fits | None = None
     complete, confirmations = False, 0
     for sub, conics in _candidates(arc, budget):
+        if found and budget.left <= 0:
+            break
         fits, all_tried = grown(sub, conics)
         if len(fits):
             improved = found is None or fits.scores[0] < found.scores[0] - SETTINGS.fit_margin

@@ -1,7 +1,8 @@
 """Initial orbits that are circles through two sightings, revolutions apart.
 
-A radius r puts the object where each sight line meets the sphere of that radius. The circle fits if the
-angle between those two places is sqrt(mu / r^3) times the interval, to within whole turns.
+A radius r puts the object where each sight line meets the sphere of that radius, and a heading at the first
+place gives a plane, which J2 turns. The circle fits if the second place lies in that plane, at an angle of
+sqrt(mu / r^3) times the interval from the first, to within whole turns. Both are solved on a grid.
 
 Where three sight lines lie near one plane with the centre, as a geostationary object's do, the least
 error leaves a triplet with no solution near the true orbit. A circle is not so easily lost.
@@ -9,13 +10,15 @@ error leaves a triplet with no solution near the true orbit. A circle is not so 
 
 import numpy as np
 
+from gooding._astrometry.frames import east_and_north
 from gooding._core.vectors import Floats, cross, dot, norm
 from gooding._estimation.initial.triplets import for_secular_model
-from gooding._estimation.states import about_z, padded
+from gooding._estimation.states import about_z, on_spheres, padded
 from gooding._estimation.sub_arc import SubArc
 
 _PHASE_STEP = 0.4
-_MIN_RADII, _MAX_RADII = 100, 20_000
+_MIN_RADII, _MAX_RADII = 100, 10_000
+_HEADINGS = np.linspace(0, 2 * np.pi, 25)
 
 
 def circle_states(seed: SubArc) -> Floats:
@@ -23,40 +26,41 @@ def circle_states(seed: SubArc) -> Floats:
     passes = seed.arc.passes
     apart = np.where(passes != passes[seed.pivot], abs(seed.elapsed), np.inf)
     others = sorted({0, len(passes) - 1, int(apart.argmin())})
-    circles = [_circles(seed, row, sense) for row in others if apart[row] < np.inf for sense in (1, -1)]
+    circles = [_circles(seed, row) for row in others if apart[row] < np.inf]
     return for_secular_model(seed, padded(np.concatenate([np.empty((0, 6)), *circles])))
 
 
-def _circles(seed: SubArc, row: int, sense: int) -> Floats:
+def _circles(seed: SubArc, row: int) -> Floats:
     body = seed.arc.body
     lowest = 1.02 * max(norm(seed.arc.sites[[seed.pivot, row]]).max(), body.radius)
     fastest = np.sqrt(body.mu / lowest**3)
     count = int(min(fastest * abs(seed.elapsed[row]) / _PHASE_STEP + _MIN_RADII, _MAX_RADII))
-    seed.budget.spend(count)
-    motions = np.linspace(fastest / count, fastest, count)
-    lag = _lag_and_states(seed, row, sense, motions)[0]
-    before = np.flatnonzero((lag[:-1] * lag[1:] < 0) & (abs(lag[:-1] - lag[1:]) < np.pi))
-    roots = motions[before] + lag[before] / (lag[before] - lag[before + 1]) * (motions[1] - motions[0])
-    return _lag_and_states(seed, row, sense, roots)[1]
+    seed.budget.spend(count * len(_HEADINGS) / 5)
+    step, motions = fastest / count, np.linspace(fastest / count, fastest, count)
+
+    heights = _offsets(seed, row, motions[:, None], _HEADINGS)[0]
+    radii, before = np.nonzero(heights[:, :-1] * heights[:, 1:] <= 0)
+    headings = _HEADINGS[before] + _HEADINGS[1] * _zero(heights[radii, before], heights[radii, before + 1])
+    early, late = _offsets(seed, row, motions[radii] + [[0], [step]], headings)[1]
+    met = (early * late < 0) & (abs(early - late) < np.pi)
+    motions, headings = (motions[radii] + step * _zero(early, late))[met], headings[met]
+    here, pole = _offsets(seed, row, motions, headings)[2:]
+    return np.concatenate([here, motions[:, None] * cross(pole, here)], axis=1)
 
 
-def _lag_and_states(seed: SubArc, row: int, sense: int, motions: Floats) -> tuple[Floats, Floats]:
-    """For circles of these mean motions, the angle by which each is late for the other sighting."""
+def _offsets(seed: SubArc, row: int, motions: Floats, headings: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The second place's height above each circle's plane, and the angle by which the circle is late for it.
+    Also the first place, and the pole."""
     arc, forces, elapsed = seed.arc, seed.forces, float(seed.elapsed[row])
     radii = np.cbrt(forces.mu / motions**2)
-    here = _on_spheres(arc.sites[seed.pivot], arc.sight_lines[seed.pivot], radii)
-    seen = there = _on_spheres(arc.sites[row], arc.sight_lines[row], radii)
-    drift = 1.5 * forces.j2 * (forces.radius / radii) ** 2 * motions * elapsed
-    for _ in range(4 if forces.j2 else 1):
-        pole = cross(here, there)
-        pole *= sense / norm(pole)[:, None]
-        angle = np.arctan2(dot(cross(here, there), pole), dot(here, there))
-        there = about_z(seen, drift * pole[:, 2])
-    lag = (motions * elapsed - angle + np.pi) % (2 * np.pi) - np.pi
-    return lag, np.concatenate([here, motions[:, None] * cross(pole, here)], axis=1)
+    here, there = (on_spheres(arc.sites[each], arc.sight_lines[each], radii) for each in (seed.pivot, row))
+    east, north = east_and_north((here / radii[..., None]).reshape(-1, 3))
+    pole = np.cos(headings)[..., None] * north.reshape(here.shape) + np.sin(headings)[..., None] * east.reshape(here.shape)
+    there = about_z(there, 1.5 * forces.j2 * (forces.radius / radii) ** 2 * motions * elapsed * pole[..., 2])
+    angle = np.arctan2(dot(cross(here, there), pole), dot(here, there))
+    return dot(there, pole), (motions * elapsed - angle + np.pi) % (2 * np.pi) - np.pi, here, pole
 
 
-def _on_spheres(site: Floats, line: Floats, radii: Floats) -> Floats:
-    along = dot(site, line)
-    ranges = np.sqrt(along**2 + radii**2 - dot(site, site)) - along
-    return site + ranges[:, None] * line
+def _zero(first: Floats, second: Floats) -> Floats:
+    """How far from one value to the next a straight line crosses zero."""
+    return first / (first - second)

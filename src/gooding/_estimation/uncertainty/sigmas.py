@@ -13,7 +13,7 @@ import numpy as np
 from gooding._astrometry.centres import CentralBody
 from gooding._core.elements import element_table
 from gooding._core.vectors import Floats, norm
-from gooding._estimation.states import circular_speed
+from gooding._estimation.states import circular_speed, wrapped
 
 _NUDGE = 1e-5
 _DRAWS = 48
@@ -36,9 +36,9 @@ def element_sigmas(body: CentralBody, states: Floats, roots: Floats) -> Floats:
     eccentricity, apse = np.hypot(e + k, h) - e, np.arctan2(h, e + k)
     inclination, node = np.hypot(tilt + x, y) - tilt, np.arctan2(y, tilt + x)
     by_period = -1.5 * passage * a * inverse_a
-    anomaly = np.where(e < _SMOOTH_PASSAGE, _wrapped(phase - apse), motion * (by_period - phase))
+    anomaly = np.where(e < _SMOOTH_PASSAGE, wrapped(phase - apse), motion * (by_period - phase))
     time = np.where(e < _SMOOTH_PASSAGE, by_period - anomaly / motion, phase)
-    angles = np.degrees([inclination, node, _wrapped(apse - sense * node), anomaly])
+    angles = np.degrees([inclination, node, wrapped(apse - sense * node), anomaly])
     sizes = [a**2 * inverse_a, (p - q * eccentricity) / (1 + e), eccentricity]
     changes = np.array([*sizes, *angles[:3], time / body.units_per_day, angles[3]])
     sigmas: Floats = norm(changes).T / np.sqrt(_DRAWS)
@@ -53,14 +53,9 @@ def _equinoctial(table: Floats, sense: Floats, motion: Floats) -> Floats:
     node, apse, tilt = np.radians([node, peri + sense * node, 90 - sense * (90 - i)])
     period = np.where(np.isfinite(motion), 2 * np.pi / motion, 0)
     passage = passage - period * np.nan_to_num(np.rint(passage / period), posinf=0, neginf=0)
-    phase = np.where(e[:, :1] < _SMOOTH_PASSAGE, _wrapped(apse + np.radians(anomaly)), passage)
+    phase = np.where(e[:, :1] < _SMOOTH_PASSAGE, wrapped(apse + np.radians(anomaly)), passage)
     vectors = e * np.cos(apse), e * np.sin(apse), tilt * np.cos(node), tilt * np.sin(node)
     return np.stack([1 / a, q * (1 + e), *vectors, phase], axis=1)
-
-
-def _wrapped(angles: Floats) -> Floats:
-    wrapped: Floats = angles - 2 * np.pi * np.rint(angles / (2 * np.pi))
-    return wrapped
 
 
 @functools.cache
