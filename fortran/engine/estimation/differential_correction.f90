@@ -40,7 +40,7 @@ contains
     integer, intent(in) :: station(:), errors
     real(dp), intent(in) :: start(:), first_floor
     type(fit), intent(out) :: found
-    real(dp) :: x(size(station)), gain, least, change
+    real(dp) :: x(size(station)), gain, least
     integer :: recoveries(size(station)), round
     logical :: changed
 
@@ -52,13 +52,15 @@ contains
     found%common_floor = 0
     least = first_floor
     recoveries = 0
-    if (errors /= as_stated) call set_floors(problem, station, least, found, change)
+    if (errors /= as_stated) call set_floors(problem, station, least, found, changed)
     do round = 1, max_rounds
       call minimise(problem, series, found%point, found%factor, gain)
       if (errors == as_stated .or. round == max_rounds) exit
       least = merge(least/annealing, 0.0_dp, least > annealing*minval(problem%seen%variance))
-      call set_floors(problem, station, least, found, change)
-      changed = change > steady .or. least > 0 .and. least >= found%common_floor
+      changed = .false.
+      ! Floors near the edge of significance may go on and off for ever.
+      if (round <= max_rounds/2) call set_floors(problem, station, least, found, changed)
+      changed = changed .or. least > 0 .and. least >= found%common_floor
       if (errors == with_outliers .and. .not. changed) call reject_and_recover(problem, found, recoveries, changed)
       if (.not. changed) exit
     end do
@@ -72,21 +74,21 @@ contains
   end subroutine correct
 
   !> A slight change is not made, so that the factor stays that of the variances.
-  pure subroutine set_floors(problem, station, least, found, change)
+  pure subroutine set_floors(problem, station, least, found, changed)
     type(fit_problem), intent(inout) :: problem
     integer, intent(in) :: station(:)
     real(dp), intent(in) :: least
     type(fit), intent(inout) :: found
-    real(dp), intent(out) :: change
-    real(dp) :: floors(size(station)), common
+    logical, intent(out) :: changed
+    real(dp) :: floors(size(station)), common, change
 
     call estimated_floors(problem%limits, found%point%values(:, :, 0), problem%seen%variance, station, least, &
       common, floors)
-    change = 0
-    if (all(floors == found%floors)) return
+    changed = any(floors /= found%floors)
+    if (.not. changed) return
     change = sum(abs(logarithm((problem%seen%variance(:, 2) + floors)/problem%variance(:, 2))))/size(floors)
-    if (change <= steady .and. found%common_floor + maxval(found%floors) > 0 .and. common > 0) return
-    change = max(change, 2*steady)
+    changed = change > steady .or. any((floors > 0) .neqv. (found%floors > 0))
+    if (.not. changed) return
     found%floors = floors
     found%common_floor = common
     problem%variance(:, 1) = problem%seen%variance(:, 1) + floors

@@ -53,7 +53,8 @@ contains
     real(dp) :: all_rows(1), usual
     integer :: i
 
-    all_rows = group_floors(limits, residual, stated, 0*station + 1, least, [pi**2])
+    ! The orbit absorbs three sightings' worth of the residuals.
+    all_rows = group_floors(limits, residual, stated, 0*station + 1, 1 - 3.0_dp/size(station), least, [pi**2])
     common = all_rows(1)
     floors = common
     if (all(station == station(1))) return
@@ -63,15 +64,16 @@ contains
       highest(station(i)) = max(highest(station(i)), stated(i, 2))
     end do
     highest = limits%station_ratio*highest
-    own = group_floors(limits, residual, stated, station, common, highest)
+    own = group_floors(limits, residual, stated, station, 1.0_dp, common, highest)
     own = merge(own, common, own < highest)
     floors = own(station)
   end subroutine estimated_floors
 
   !> For each group, the f between `least` and `highest` at which the clipped chi-squared has its mean.
-  pure function group_floors(limits, residual, stated, group, least, highest) result(floors)
+  !> Each sighting has this `share` of its two degrees of freedom.
+  pure function group_floors(limits, residual, stated, group, share, least, highest) result(floors)
     type(error_limits), intent(in) :: limits
-    real(dp), intent(in) :: residual(:, :), stated(:, :), least, highest(:)
+    real(dp), intent(in) :: residual(:, :), stated(:, :), share, least, highest(:)
     integer, intent(in) :: group(:)
     real(dp) :: floors(size(highest))
     integer, parameter :: halvings = 12
@@ -83,10 +85,9 @@ contains
     ! Of the least of `clip` and a chi-squared of two degrees of freedom.
     mean = 2 - 2*exponential(-limits%clip/2)
     variance = 8 - (8 + 4*limits%clip)*exponential(-limits%clip/2) - mean**2
-    ! The orbit absorbs three sightings' worth.
     freedom = 0
     do i = 1, size(group)
-      freedom(group(i)) = freedom(group(i)) + (1 - 3.0_dp/size(group))
+      freedom(group(i)) = freedom(group(i)) + share
     end do
     floors = least
     raised = freedom > 0 .and. clipped_sums(floors) > mean*freedom + limits%significance*sqrt(variance*freedom)

@@ -1,7 +1,7 @@
 !> The state x that minimises the sum of loss(chi-squared) over the used sightings, plus a Gaussian prior
 !> |P x - b|**2, for fixed variances. The method is Levenberg and Marquardt's, reweighted at each step.
 module levenberg_marquardt
-  use constants, only: dp, block_size
+  use constants, only: dp, block_size, pi
   use ephemeris, only: day_length
   use error_model, only: error_limits, chi_squared, loss, loss_weight
   use information, only: triangle, width, absorb, solution, with_diagonal
@@ -176,6 +176,7 @@ contains
     state = moved(problem, from%state, step)
     cost = huge(cost)
     if (.not. -problem%model%system%mu*inverse_a_of(problem, state) < problem%top_speed**2) return
+    if (goes_underground(problem, state) .and. .not. goes_underground(problem, from%state)) return
     call linearise(problem%model, series, problem%seen, problem%epoch, state(:problem%size), problem%size, &
       problem%decay, trial, problem%work)
     cost = cost_at(problem, trial)
@@ -212,18 +213,34 @@ contains
   pure function moved(problem, from, step) result(state)
     type(fit_problem), intent(in) :: problem
     real(dp), intent(in) :: from(max_columns), step(max_columns)
-    real(dp) :: state(max_columns), mu, inverse_a, span, excess, ratio
+    real(dp) :: state(max_columns), mu, excess, ratio
 
     state = from + step
     mu = problem%model%system%mu
-    inverse_a = inverse_a_of(problem, from)
-    span = (problem%seen%time(problem%seen%count) - problem%seen%time(1))*day_length(problem%model%system)
-    if (.not. mu*inverse_a**3*span**2 > 4) return
+    if (.not. phase_of(problem, from) > 2) return
     excess = 2/length(state(1:3)) - 2/length(from(1:3)) + 2*sum(from(1:3)*step(1:3))/length(from(1:3))**3 &
       - sum(step(4:6)**2)/mu
     ratio = 1 + mu*excess/sum(state(4:6)**2)
     if (ratio > 0) state(4:6) = state(4:6)*sqrt(ratio)
   end function moved
+
+  pure logical function goes_underground(problem, state)
+    type(fit_problem), intent(in) :: problem
+    real(dp), intent(in) :: state(max_columns)
+    real(dp) :: p
+
+    p = (sum(state(1:3)**2)*sum(state(4:6)**2) - sum(state(1:3)*state(4:6))**2)/problem%model%system%mu
+    goes_underground = phase_of(problem, state) > 2*pi &
+      .and. p < problem%model%body%radius*(1 + sqrt(max(1 - p*inverse_a_of(problem, state), 0.0_dp)))
+  end function goes_underground
+
+  !> The mean anomaly gained over the arc.
+  pure real(dp) function phase_of(problem, state)
+    type(fit_problem), intent(in) :: problem
+    real(dp), intent(in) :: state(max_columns)
+    phase_of = sqrt(problem%model%system%mu*max(inverse_a_of(problem, state), 0.0_dp)**3) &
+      *(problem%seen%time(problem%seen%count) - problem%seen%time(1))*day_length(problem%model%system)
+  end function phase_of
 
   pure real(dp) function inverse_a_of(problem, state)
     type(fit_problem), intent(in) :: problem

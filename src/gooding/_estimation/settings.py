@@ -176,7 +176,7 @@ class Settings:
     """Odds of a hundred to one, by which the best fit must beat all the candidates that were not tried."""
     hopeless_excess: float = 12.0
     """Of the cost, a sighting: that of residuals 12 times the errors, or of a third of them wild."""
-    work: float = 4e6
+    work: float = 5e6
     work_a_sighting: float = 300.0
     """Work is counted, not timed, so that results repeat. A unit is about a microsecond."""
 

@@ -16,6 +16,7 @@ from gooding._estimation.correction.revolutions import in_phase, starts_for_next
 from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Fits, corrected
 from gooding._estimation.settings import SETTINGS
+from gooding._estimation.states import moved
 from gooding._estimation.sub_arc import SubArc
 
 _CONIC_GROWTH = 0.3
@@ -61,9 +62,12 @@ def is_hopeless(fits: Fits) -> bool:
 
 
 def _outweighs(fits: Fits, untried: Fits) -> bool:
-    """A conic's evidence is what it may be expected to have with the full forces."""
+    """A conic's evidence is what it may be expected to have with the full forces. But if two conics have
+    led to good fits, any of the others may."""
     if not len(untried):
         return True
+    if len(rivals := likeliest(fits)) > 1 and rivals.scores[1] < rivals.scores[0] + SETTINGS.outweighed:
+        return False
     # Sightings that the conics did not see are taken to fit them as well as they fit the best.
     per_sighting = fits.costs[0] / len(fits.arcs.times)
     scores = untried.scores + per_sighting * (len(fits.arcs.times) - len(untried.arcs.times))
@@ -89,11 +93,12 @@ def _corrected_in_turn(sub: SubArc, starts: Floats, conics: Fits | None = None) 
         problem = sub.arc, sub.forces, Errors.WITH_OUTLIERS, start, sub.pivot, budget
         probe = corrected(*problem, sizes=sizes, linear=True, first_floors=SETTINGS.phase_step**2 / 30)
         if _may_rival(probe.costs[0], found) and probe.excesses[0] < SETTINGS.hopeless_excess / 2:
+            start = moved(start, probe.states - start, sub.forces.mu)
             found = sorted([*found, _corrected_fully(sub, start)], key=lambda fit: fit.scores[0])
         else:
             waiting.append((np.nan_to_num(probe.costs[0], nan=np.inf), tried))
         tried += 1
-        if conics and found and budget.left < budget.whole / 2 and _outweighs(found[0], conics[tried:]):
+        if conics and found and budget.left < budget.whole / 2 and _outweighs(found[0].joined(*found[1:]), conics[tried:]):
             break
     for cost, index in sorted(waiting):
         if found and (budget.left < 0 or not (_may_rival(cost, found) or is_hopeless(found[0]))):

@@ -21,7 +21,7 @@ from gooding._estimation.prior import belongs_elsewhere
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.sub_arc import SubArc
 
-_MAX_CIRCLES = 8
+_MAX_CIRCLES = 20
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,8 @@ def search(arc: Arcs, budget: Budget) -> Ranking | None:
                 break
     if found is None:
         return None
-    if arc.days[0] > arc.regime.short_days and found.is_loose[0]:
-        found = _merged(found, _near_circles(SubArc.of(arc, budget, 0, int(arc.passes[-1]))))
+    if arc.days[0] > arc.regime.short_days and len(arc.times) > 3 and found.is_loose.any():
+        found = _merged(found, *_near_circles(SubArc.of(arc, budget, 0, int(arc.passes[-1]))))
     return _listed(found, complete)
 
 
@@ -71,7 +71,7 @@ def _candidates(arc: Arcs, budget: Budget) -> Iterator[tuple[SubArc, Fits]]:
         yield max(hopeless, key=lambda each: each[0].pass_count / each[1].excesses[0])
 
 
-def _near_circles(whole: SubArc) -> Fits:
+def _near_circles(whole: SubArc) -> Iterator[Fits]:
     """Where the sightings leave the shape loose, least squares wanders from the circles that the prior
     favours. So they are also fitted while held near them."""
     width, mu = whole.arc.regime.eccentricities[0][1], whole.forces.mu
@@ -81,17 +81,20 @@ def _near_circles(whole: SubArc) -> Fits:
 
     circles = circle_states(whole)
     conics = likeliest(whole.conic_fits(circles, priors=held(circles)))
-    states, sizes = with_drag_where_felt(whole.whole, conics.states[conics.excesses < 4][:_MAX_CIRCLES])
     sub = replace(whole, integrated=True)
     problem = sub.arc, sub.forces, Errors.WITH_OUTLIERS
-    fits = corrected(*problem, states, sub.pivot, sub.budget, sizes=sizes, priors=held(states), max_steps=8)
-    free = corrected(*problem, fits.states, sub.pivot, sub.budget, sizes=sizes, max_steps=0)
-    return replace(free, converged=fits.converged)
+    for conic in conics.states[conics.excesses < 4][:_MAX_CIRCLES]:
+        if sub.budget.left < -sub.budget.whole / 4:
+            break
+        state, size = with_drag_where_felt(sub.whole, conic[None])
+        fit = corrected(*problem, state, sub.pivot, sub.budget, sizes=size, priors=held(state), max_steps=4)
+        free = corrected(*problem, fit.states, sub.pivot, sub.budget, sizes=size, max_steps=0)
+        yield replace(free, converged=fit.converged)
 
 
-def _merged(earlier: Fits, later: Fits) -> Fits:
+def _merged(earlier: Fits, *later: Fits) -> Fits:
     """The better of each pair that are one orbit, and all the others, best first."""
-    fits = earlier.joined(later)
+    fits = earlier.joined(*later)
     fits = fits[np.argsort(fits.scores, kind="stable")]
     motion, kept = Propagator(fits.arcs.centre, fits.arcs.perturbed), np.ones(len(fits), bool)
     size, epochs = int(fits.sizes.max()), np.unique(fits.epochs)
