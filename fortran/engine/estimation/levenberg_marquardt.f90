@@ -38,11 +38,13 @@ contains
     type(triangle), intent(out) :: factor
     real(dp), intent(out) :: gain
     integer, parameter :: last_steps = 3  ! A long arc that is going well needs no more.
+    integer, parameter :: max_steps_back = 3
     type(linearisation) :: trial, from
-    real(dp) :: step(max_columns), cost, trial_cost, saving, damping, curvature
+    real(dp) :: step(max_columns), cost, trial_cost, saving, damping, curvature, wall
+    integer :: back
 
     cost = cost_at(problem, point)
-    factor = factor_at(problem, point)
+    factor = factor_at(problem, point, point)
     damping = 0
     do while (problem%steps_left > 0)
       gain = sum(factor%rows(width, :)**2)
@@ -53,17 +55,21 @@ contains
       step = damped_step(problem, factor, damping)
       curvature = damping + gain_of(factor, step)/sum((step/problem%scales)**2)
       call try(problem, series, point, step, trial, trial_cost)
-      ! A step along a curved valley lands on its wall: a second, stiffer one comes back to the floor.
-      if (trial_cost >= cost .and. trial_cost < huge(cost)) then
+      wall = huge(cost)
+      ! A step along a curved valley lands on its wall, and stiffer ones come back to the floor. They keep
+      ! the weights, lest the sightings that the step has missed be taken for outliers.
+      do back = 1, max_steps_back
+        if (trial_cost < cost .or. .not. trial_cost < wall) exit
         from = trial
-        step = damped_step(problem, factor_at(problem, trial), 10*curvature)
+        wall = trial_cost
+        step = damped_step(problem, factor_at(problem, trial, point), 10*curvature)
         call try(problem, series, from, step, trial, trial_cost)
-      end if
+      end do
       saving = cost - trial_cost
       if (saving > 0) then
         point = trial
         cost = trial_cost
-        factor = factor_at(problem, point)
+        factor = factor_at(problem, point, point)
       end if
       if (saving < problem%settled .and. damping > 0 .and. (saving > 0 .or. gain < 1)) exit
       damping = merge(damping/5, 3*curvature, saving > 0)
@@ -98,9 +104,10 @@ contains
     cost_at = sum(losses, problem%used) + prior_cost(problem, point%state)
   end function cost_at
 
-  pure type(triangle) function factor_at(problem, point) result(factor)
+  !> With the weights that the sightings have at `weighed_at`.
+  pure type(triangle) function factor_at(problem, point, weighed_at) result(factor)
     type(fit_problem), intent(in) :: problem
-    type(linearisation), intent(in) :: point
+    type(linearisation), intent(in) :: point, weighed_at
     real(dp), parameter :: slack = 1e-3_dp  ! Too weak to move a fit, it keeps every factor invertible.
     real(dp) :: rows(width, 2*block_size), weights(problem%seen%count, 2)
     integer :: count, row, axis
@@ -114,7 +121,7 @@ contains
     do row = 1, count
       rows(width, row) = rows(width, row) - sum(rows(:max_columns, row)*point%state)
     end do
-    weights(:, 1) = loss_weight(problem%limits, chi_squares(problem, point))
+    weights(:, 1) = loss_weight(problem%limits, chi_squares(problem, weighed_at))
     weights(:, 2) = sqrt(weights(:, 1)/problem%variance(:, 2))
     weights(:, 1) = sqrt(weights(:, 1)/problem%variance(:, 1))
     do row = 1, problem%seen%count

@@ -14,7 +14,7 @@ from gooding._estimation.arcs import Arcs
 from gooding._estimation.correction.force_parameters import with_outgassing_if_shown
 from gooding._estimation.correction.search import Ranking, search
 from gooding._estimation.fits import Budget, Fits, corrected
-from gooding._estimation.groups import medians, owners_of, sums
+from gooding._estimation.groups import medians, owners_of
 from gooding._estimation.jitter import with_smooth_sites
 from gooding._estimation.orbits import AtEpoch, orbits_of
 from gooding._estimation.quality import Quality, verdicts

@@ -65,7 +65,9 @@ class Quality(Diagnostics):
 
     @cached_property
     def is_trimmed(self) -> Mask:
-        return self.count_passes(self.unchecked & (self.pass_counts < SETTINGS.min_share_used * self.pass_totals)) > 0
+        """Whether an unchecked pass has lost half its sightings, or so many that they show no more than a rate."""
+        trimmed = (self.pass_counts < self.pass_totals) & (self.pass_counts <= np.maximum(self.pass_totals / 2, 2))
+        return self.count_passes(self.unchecked & trimmed) > 0
 
     @cached_property
     def is_forced(self) -> Mask:

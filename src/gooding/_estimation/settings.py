@@ -172,11 +172,11 @@ class Settings:
     """The gain in chi-squared below which no step is worth taking: a tenth of a sigma."""
     candidate_margin: float = 45.0
     """Wider than the margin for listing, for the order may change as the arc grows."""
-    outweighed: float = 9.2
-    """Odds of a hundred to one, by which the best fit must beat all the candidates that were not tried."""
+    untried_odds: float = 0.01
+    """That the true orbit is among candidates for which no work was left, above which more may fit."""
     hopeless_excess: float = 12.0
     """Of the cost, a sighting: that of residuals 12 times the errors, or of a third of them wild."""
-    work: float = 5e6
+    work: float = 4.5e6
     work_a_sighting: float = 300.0
     """Work is counted, not timed, so that results repeat. A unit is about a microsecond."""
 

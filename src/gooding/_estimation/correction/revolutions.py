@@ -61,7 +61,7 @@ def in_phase(sub: SubArc, state: Floats) -> Floats:
     target, size = sub.epoch + elapsed / arc.body.units_per_day, 6 + (state[0, 6] != 0)
     for _ in range(_ALIGNMENTS):
         arrival, work = Propagator(arc.centre).propagate(state[0, :size], sub.epoch, target), abs(motion * elapsed)
-        sub.budget.spend(_WORK_A_RADIAN * work / max(1 - wanted[2], 0.2))
+        sub.budget.spend(_WORK_A_RADIAN * (size - 5) * work / max(1 - wanted[2], 0.2))
         node, peri, _, anomaly = np.radians(arc.body.element_table(arrival, 0.0) - wanted)[4:]
         ahead = wrapped(peri + anomaly + math.cos(math.radians(wanted[3])) * wrapped(node))
         if not abs(ahead) > SETTINGS.phase_step / 20:

@@ -9,16 +9,16 @@ from gooding._core.vectors import Floats, norm
 from gooding._engine.correction import Errors
 from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.arcs import Arcs
-from gooding._estimation.correction.growth import grown, is_hopeless, linked
 from gooding._estimation.correction.force_parameters import with_drag_where_felt
+from gooding._estimation.correction.growth import grown, is_hopeless, linked
 from gooding._estimation.correction.ranking import is_same, likeliest
 from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Budget, Fits, corrected, tethers
 from gooding._estimation.initial.circles import circle_states
-from gooding._estimation.states import circular_speed
 from gooding._estimation.initial.seeds import initial_orbits, seeds
 from gooding._estimation.prior import belongs_elsewhere
 from gooding._estimation.settings import SETTINGS
+from gooding._estimation.states import circular_speed
 from gooding._estimation.sub_arc import SubArc
 
 _MAX_CIRCLES = 20

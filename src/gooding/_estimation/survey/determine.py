@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Literal
 
 from gooding._core.errors import InputError
 from gooding._core.validation import positive_number
+from gooding._estimation.estimate import Options
 from gooding._estimation.survey.batches import even_batches, run_on_executor
 from gooding._estimation.survey.exclusions import Listed
 from gooding._estimation.survey.jobs import Jobs, plan_jobs
-from gooding._estimation.estimate import Options
 from gooding._estimation.survey.outcomes import failure, run_jobs
 from gooding._io.arguments import TimeLike, time_argument
 from gooding._model.observations import Observations

@@ -1,0 +1,101 @@
+"""Differential correction with the full forces, of as many starts as the budget allows.
+
+An integration is dear, so each start first gets a linear fit, which takes only one. Those that may rival the
+best are then iterated, the most promising first.
+"""
+
+import numpy as np
+
+from gooding._core.vectors import Floats, dot
+from gooding._engine.correction import Errors
+from gooding._estimation.correction.force_parameters import with_drag_where_felt
+from gooding._estimation.correction.ranking import likeliest
+from gooding._estimation.correction.revolutions import in_phase
+from gooding._estimation.diagnostics import Diagnostics
+from gooding._estimation.fits import Fits, corrected
+from gooding._estimation.settings import SETTINGS
+from gooding._estimation.states import moved
+from gooding._estimation.sub_arc import SubArc
+
+_LINEAR_FITS, _STEPS = 4, 10
+_LINEAR_SHARE = 0.7  # of the work that is left
+
+
+def best_of(sub: SubArc, starts: Floats, conic_scores: Floats | None = None) -> tuple[Fits, bool]:
+    """The fits, best first, and whether the starts that were not tried are too unlikely to matter.
+
+    The starts are conics, but for the first if there are no scores: that one has had the full forces.
+    """
+    budget, first_conic = sub.budget, int(conic_scores is None)
+    if sub.is_short:
+        first, *others = (_robustly(sub, state) for state in starts[:, None])
+        return likeliest(first.joined(*others)), True
+    if len(starts) == 1:
+        return likeliest(_robustly(sub, starts if first_conic else in_phase(sub, starts))), True
+    reserve, probes = (1 - _LINEAR_SHARE) * max(budget.left, 0), list[tuple[Floats, Fits]]()
+    for index, state in enumerate(starts[:, None]):
+        if index > 1 and budget.left < reserve:
+            break
+        start = with_drag_where_felt(sub.whole, state if index < first_conic else in_phase(sub, state))[0]
+        probes.append((start, _linear_fit(sub, start)))
+        if index == 0 and Diagnostics(probes[0][1]).is_checked[0] and probes[0][1].excesses[0] < 4:
+            fit = _iterated(sub, *probes[0])
+            if Diagnostics(fit).is_checked[0]:
+                return fit, True
+
+    found: dict[int, Fits] = {}
+    all_iterated = True
+    for index in np.argsort([probe.scores[0] for _, probe in probes], kind="stable").tolist():
+        start, probe = probes[index]
+        best = min(found.values(), key=lambda fit: fit.scores[0], default=None)
+        may_rival = best is None or probe.costs[0] < best.costs[0] + SETTINGS.candidate_margin
+        # Where no orbit fits yet, the linear fit may be at fault.
+        if may_rival or best.excesses[0] > SETTINGS.hopeless_excess / 2:
+            if best and budget.left < 0:
+                all_iterated &= not may_rival
+            else:
+                found[index] = _iterated(sub, start, probe)
+    leader = min(found, key=lambda index: found[index].scores[0])
+    fits = likeliest(found.pop(leader).joined(*found.values()))
+    if conic_scores is None or len(probes) == len(starts):
+        return fits, all_iterated and len(probes) == len(starts)
+    # The chance that a wrong conic fits is no more than about one in the number tried.
+    untried = np.logaddexp.reduce((conic_scores[leader] - conic_scores[len(probes) :]) / 2)
+    return fits, all_iterated and np.exp(untried) / len(probes) < SETTINGS.untried_odds
+
+
+def _linear_fit(sub: SubArc, start: Floats) -> Fits:
+    start, sizes = with_drag_where_felt(sub.whole, start)
+    problem = sub.arc, sub.forces, Errors.WITH_OUTLIERS, start, sub.pivot, sub.budget
+    return corrected(*problem, sizes=sizes, linear=True, first_floors=(SETTINGS.phase_step / 5) ** 2)
+
+
+def _iterated(sub: SubArc, start: Floats, probe: Fits) -> Fits:
+    """By Gauss and Newton's method while it converges, for it crosses a curved valley in a few steps."""
+    state, last_cost = start, np.inf
+    for _ in range(_LINEAR_FITS):
+        if not (np.isfinite(probe.scores[0]) and probe.excesses[0] < SETTINGS.hopeless_excess):
+            return _robustly(sub, start)
+        state = moved(state, probe.states - state, sub.forces.mu)
+        if abs(probe.costs[0] - last_cost) < 1:
+            break
+        last_cost, probe = probe.costs[0], _linear_fit(sub, state)
+    return _robustly(sub, state)
+
+
+def _robustly(sub: SubArc, start: Floats) -> Fits:
+    """By Levenberg and Marquardt's method.
+
+    Sightings that the start misses may be outliers, or the orbit or the errors may be at fault. So where
+    many are rejected, the fit is made again with all of them drawn in, and the evidence chooses.
+    """
+    start, sizes = with_drag_where_felt(sub.whole, start)
+    problem = sub.arc, sub.forces, Errors.WITH_OUTLIERS, start, sub.pivot, sub.budget
+    fit = corrected(*problem, sizes=sizes, max_steps=_STEPS if not sub.is_short else SETTINGS.max_steps)
+    passes_used = np.bincount(sub.arc.passes, fit.used) / np.bincount(sub.arc.passes)
+    missed = fit.residuals[~fit.used & (passes_used < SETTINGS.min_share_used)[sub.arc.passes]]
+    squares = dot(missed, missed)
+    if not np.isfinite(squares).any() or sub.budget.left < -sub.budget.whole / 4:
+        return fit
+    again = corrected(*problem, sizes=sizes, first_floors=float(np.nanmedian(squares)), max_steps=2 * _STEPS)
+    return again if again.scores[0] < fit.scores[0] else fit
