@@ -77,11 +77,12 @@ class Case:
 def draw(population, seed, *, wrong=0):
     """One object. `wrong` of its sightings are moved by 30 to 3000 sigmas. Nothing tells the centre."""
     rng = np.random.default_rng(seed)
-    grid, seconds = _grid(population.centre, population.days[-1])
+    track, seconds = _grid(population.centre, population.days[-1])
+    grid = track.about[population.centre]
     motion, epoch = Propagator(population.centre), float(grid.times[0])
     while True:
         state = _state(population, rng)
-        visits = _visits(population, motion.lines(state, epoch, grid), grid, seconds)
+        visits = _visits(population, motion.lines(state, epoch, grid), track, seconds)
         if len(visits) == len(population.days):
             break
     blank = [_sighting(k, start + offset) for k, (start, offset) in enumerate(
@@ -115,10 +116,10 @@ def _sighting(line, seconds):
 def _grid(centre, days):
     """The site at times among which to choose the visits."""
     step, slack = (
-        (60.0, 1.5) if centre == "earth" else (3 * 3600.0 if days < 100 else 3.1 * DAY_S, 2 + days / 4)
+        (60.0, 1.5) if centre == "earth" else (3 * 3600.0 if days < 100 else 1.23 * DAY_S, 2 + days / 4)
     )
     seconds = np.arange(0, (days + slack) * DAY_S, step * (1 + (days > 10 and centre == "earth") * 9))
-    return make_track("", [_sighting(0, time) for time in seconds.tolist()]).about[centre], seconds
+    return make_track("", [_sighting(0, time) for time in seconds.tolist()]), seconds
 
 
 def _state(population, rng):
@@ -134,10 +135,13 @@ def _state(population, rng):
     return np.append(state, population.drag) if population.drag else state
 
 
-def _visits(population, lines, grid, seconds):
-    """Satellites must be 15 degrees up, and the rest 70 degrees from the Sun."""
-    cosines = erfa.pdp(erfa.pn(lines)[1], erfa.pn(grid.sites)[1])
-    placed = seconds[cosines > (0.26 if population.centre == "earth" else -0.34)]
+def _visits(population, lines, track, seconds):
+    """Satellites must be 15 degrees up, and the rest 25 degrees up and 70 degrees from the Sun."""
+    lines = erfa.pn(lines)[1]
+    placed = erfa.pdp(lines, track.zeniths) > (0.26 if population.centre == "earth" else 0.42)
+    if population.centre == "sun":
+        placed &= erfa.pdp(lines, erfa.pn(track.about["sun"].sites)[1]) > -0.34
+    placed = seconds[placed]
     visits, late = [], 0.0
     for day in population.days:
         allowed = placed[placed >= max(day * DAY_S + late, visits[-1] + 3600 if visits else 0)]

@@ -40,7 +40,7 @@ contains
     integer, intent(in) :: station(:), errors
     real(dp), intent(in) :: start(:), first_floor
     type(fit), intent(out) :: found
-    real(dp) :: x(size(station)), gain, least
+    real(dp) :: x(size(station)), against_others(size(station)), gain, least
     integer :: recoveries(size(station)), round
     logical :: changed
 
@@ -67,10 +67,14 @@ contains
 
     x = chi_squares(problem, found%point)
     found%converged = gain < max(1.0_dp, sum(loss(problem%limits, x), problem%used)/(2*size(x)))
-    x = loss(problem%limits, merge(x, max(x, problem%limits%reject), problem%used))
-    x = x + logarithm(problem%variance(:, 1)*problem%variance(:, 2))
+    if (errors == with_outliers) then
+      call leave_one_out(problem, found, against_others)
+      ! A rejected sighting is no nearer than the orbit's own error there makes likely.
+      x = merge(x, max(x + found%leverage, problem%limits%reject), problem%used)
+      found%leverage = merge(found%leverage, 0.0_dp, problem%used)
+    end if
+    x = loss(problem%limits, x) + logarithm(problem%variance(:, 1)*problem%variance(:, 2))
     found%cost = sum(x) + prior_cost(problem, found%point%state)
-    if (errors == with_outliers) call leave_one_out(problem, found, x)
   end subroutine correct
 
   !> A slight change is not made, so that the factor stays that of the variances.
@@ -124,7 +128,7 @@ contains
     problem%used = used
   end subroutine reject_and_recover
 
-  !> Also sets each used sighting's leverage, the trace of H.
+  !> Also sets each sighting's leverage, the trace of H.
   pure subroutine leave_one_out(problem, found, x)
     type(fit_problem), intent(in) :: problem
     type(fit), intent(inout) :: found
@@ -151,7 +155,7 @@ contains
       mixed = mixed + first*second*weights(:, 1)*weights(:, 2)
     end do
     factor = merge(-nearly_one*loss_weight(problem%limits, chi_squares(problem, found%point)), 1.0_dp, problem%used)
-    found%leverage = merge(-factor*(first_square + second_square), 0.0_dp, problem%used)
+    found%leverage = merge(abs(factor)*(first_square + second_square), 0.0_dp, first_square + second_square >= 0)
     first_square = 1 + factor*first_square
     second_square = 1 + factor*second_square
     mixed = factor*mixed

@@ -110,7 +110,8 @@ class Estimator:
         budget, centre = Budget(int(self._counts[index])), self._first_centres[index]
         finding = self._find(index, centre, budget)
         settled = finding and finding.status is ResultStatus.GOOD and self._rules_out_other(finding.quality, [index])[0]
-        if not stated and not settled:
+        slow = finding and self._rates[index] < SETTINGS.min_satellite_rate
+        if not (stated or settled or slow):
             budget.left = max(budget.left, budget.whole / 2)
             rival = self._find(index, _OTHER[centre], budget)
             finding = min(filter(None, (finding, rival)), key=lambda each: self._score(each, index), default=None)

@@ -215,6 +215,7 @@ class Settings:
     horizon_margin: float = math.radians(1)
     """Refraction raises an object on the horizon by 0.6 degrees."""
     telling_rate: float = 0.2
+    min_satellite_rate: float = 0.03
     faint_curvature: float = 8.0
     """In sigmas."""
 

@@ -10,12 +10,13 @@ from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.correction.search import Ranking
 from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Budget, Fits, corrected
+from gooding._estimation.prior import log_prior
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import circular_speed, inverse_a, moved, shape
 from gooding._estimation.uncertainty.covariance import is_curved
 from gooding._estimation.uncertainty.sampling import resampled, sample_by_ranging
 
-_CENTRAL = 0.45  # on each side of the median
+_CENTRAL, _WELL_INSIDE = 0.44, 0.38  # on each side of the median
 _PIN = 0.003  # of the range, and of the circular speed
 
 
@@ -72,7 +73,11 @@ def _led_by_a_central_orbit(fits: Fits, states: Floats, costs: Floats, budget: B
     if best.converged[0] and (abs(ranks) < _CENTRAL).all():
         return fits
     distances = abs(measures.argsort(axis=0).argsort(axis=0) / len(states) - 0.5).max(axis=1)
-    central = _fitted_in_place(best, states[np.where(costs <= np.median(costs), distances, 1).argmin()], budget)
+    # The prior's liking for whatever is near says nothing of how usual an orbit is.
+    blur = np.zeros((len(states), 2, 2))
+    usual = log_prior(best.arcs, states, best.epochs.repeat(len(states)), best.sites, blur) + 2 * np.log(measures[:, 0])
+    inside = distances <= max(_WELL_INSIDE, distances.min())
+    central = _fitted_in_place(best, states[np.where(inside, usual - costs / 2, -np.inf).argmax()], budget)
     if not np.isfinite(central.scores[0]):
         return fits
     # Every exact orbit through three sightings is listed, however odd.
