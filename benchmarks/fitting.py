@@ -10,8 +10,8 @@ from collections import Counter
 import numpy as np
 
 from benchmarks.timing import print_table
-from gooding._fitting.result import fit_track
 from gooding._model.results import ResultStatus
+from tests.support.fitting import fit_track
 from tests.support.simulated_tracks import POPULATIONS, draw
 
 CHI_SQUARED_95 = 12.592  # of 6 degrees of freedom

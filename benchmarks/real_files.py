@@ -5,8 +5,8 @@ import time
 from collections import Counter
 
 from benchmarks.timing import print_table
-from gooding._fitting.result import fit_track
 from tests.support import real_cases
+from tests.support.fitting import fit_track
 
 HEADINGS = (
     "file", "object", "status", "orbits", "used", 'median (")', "error of q or a", "of e", "of i (deg)",

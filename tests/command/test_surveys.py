@@ -17,7 +17,7 @@ from distributed import LocalCluster
 
 import gooding
 from gooding._cli import workers
-from gooding._estimation.survey import one_object
+from gooding._estimation import routine
 from gooding._estimation.survey.batches import even_batches
 from gooding._io.result_json import json_lines
 from tests.command.made_up import EXAMPLES, GOODING
@@ -97,12 +97,26 @@ def test_the_table_of_a_survey_has_a_row_an_object(orbit):
     assert [row.split()[0] for row in rows] == [f"S{number:06}" for number in range(1, 13)]
 
 
-def test_a_fault_in_one_fit_is_that_objects_failure(sightings, expected, monkeypatch):
-    def faulty(track, **options):
-        return 1 / 0 if track.name == "S000001" else fit_track(track, **options)
+@pytest.fixture
+def _first_object_faults(monkeypatch):
+    def faulty(found, tracks, every):
+        return 1 / 0 if "S000001" in tracks.names else orbits_of(found, tracks, every)
 
-    fit_track = one_object.fit_track
-    monkeypatch.setattr(one_object, "fit_track", faulty)
+    orbits_of = routine.orbits_of
+    monkeypatch.setattr(routine, "orbits_of", faulty)
+
+
+@pytest.mark.usefixtures("_first_object_faults")
+@pytest.mark.parametrize("objects", [[], ["--object", "S000001"]], ids=["among others", "alone"])
+def test_a_fault_is_never_reported_as_no_orbit(orbit, objects):
+    run = orbit(SURVEY, "--format", "csv", *objects, status=70)
+    assert "S000001: not fitted: a fault in gooding" in run.stderr
+    assert "no orbit" not in run.stderr
+    assert run.stdout.count(",good,") == (0 if objects else 11)
+
+
+@pytest.mark.usefixtures("_first_object_faults")
+def test_a_fault_in_one_fit_is_that_objects_failure(sightings, expected):
     first, *others = gooding.determine(sightings)
     assert (first.status, first.observations) == ("failed", 12)
     assert "ZeroDivisionError" in first.warnings[0]

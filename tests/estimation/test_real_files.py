@@ -5,9 +5,9 @@ import functools
 import pytest
 
 from gooding._astrometry.tracks import make_track
-from gooding._fitting.result import fit_track
 from gooding._model.results import ResultStatus
 from tests.support import real_cases
+from tests.support.fitting import fit_track
 
 
 @pytest.fixture(autouse=True)

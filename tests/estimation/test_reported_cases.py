@@ -7,9 +7,9 @@ import pytest
 
 import gooding
 from gooding._astrometry.tracks import make_track
-from gooding._fitting.result import fit_track
 from gooding._model.results import ResultStatus
 from tests.support import simulation
+from tests.support.fitting import fit_track
 
 ALMATY = (43.05722, 76.971667, 2735.0)
 

@@ -14,10 +14,10 @@ from gooding._astrometry.centres import CENTRES
 from gooding._astrometry.tracks import make_track
 from gooding._core.constants import J2000_JD
 from gooding._ephemeris.propagation import Propagator
-from gooding._fitting.result import fit_track
 from gooding._model.results import ResultStatus
 from gooding._model.sightings import InertialPosition
 from tests.support import simulation
+from tests.support.fitting import fit_track
 from tests.support.simulated_tracks import POPULATIONS, draw
 
 BELT = POPULATIONS["main belt, 4 nights in 6 weeks"]

@@ -61,7 +61,8 @@ contains
       ! Floors near the edge of significance may go on and off for ever.
       if (round <= max_rounds/2) call set_floors(problem, station, least, found, changed)
       changed = changed .or. least > 0 .and. least >= found%common_floor
-      if (errors == with_outliers .and. .not. changed) call reject_and_recover(problem, found, recoveries, changed)
+      if (errors == with_outliers .and. .not. changed) call reject_and_recover(problem, found, recoveries, &
+        changed)
       if (.not. changed) exit
     end do
 
@@ -84,17 +85,17 @@ contains
     real(dp), intent(in) :: least
     type(fit), intent(inout) :: found
     logical, intent(out) :: changed
-    real(dp) :: floors(size(station)), common, change
+    real(dp) :: floors(size(station)), shared, change
 
-    call estimated_floors(problem%limits, found%point%values(:, :, 0), problem%seen%variance, station, least, &
-      common, floors)
+    call estimated_floors(problem%limits, found%point%values(:, :, 0), problem%seen%variance, station, &
+      least, shared, floors)
     changed = any(floors /= found%floors)
     if (.not. changed) return
     change = sum(abs(logarithm((problem%seen%variance(:, 2) + floors)/problem%variance(:, 2))))/size(floors)
     changed = change > steady .or. any((floors > 0) .neqv. (found%floors > 0))
     if (.not. changed) return
     found%floors = floors
-    found%common_floor = common
+    found%common_floor = shared
     problem%variance(:, 1) = problem%seen%variance(:, 1) + floors
     problem%variance(:, 2) = problem%seen%variance(:, 2) + floors
   end subroutine set_floors
@@ -154,8 +155,10 @@ contains
       second_square = second_square + (second*weights(:, 2))**2
       mixed = mixed + first*second*weights(:, 1)*weights(:, 2)
     end do
-    factor = merge(-nearly_one*loss_weight(problem%limits, chi_squares(problem, found%point)), 1.0_dp, problem%used)
-    found%leverage = merge(abs(factor)*(first_square + second_square), 0.0_dp, first_square + second_square >= 0)
+    factor = merge(-nearly_one*loss_weight(problem%limits, chi_squares(problem, found%point)), 1.0_dp, &
+      problem%used)
+    found%leverage = merge(abs(factor)*(first_square + second_square), 0.0_dp, &
+      first_square + second_square >= 0)
     first_square = 1 + factor*first_square
     second_square = 1 + factor*second_square
     mixed = factor*mixed

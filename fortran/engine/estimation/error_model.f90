@@ -44,28 +44,28 @@ contains
 
   !> The floor that all share, which is at least `least`, and each sighting's: that or its station's own.
   !> Stations are numbered from 1. One whose floor would pass the limit has none: its sightings are outliers.
-  pure subroutine estimated_floors(limits, residual, stated, station, least, common, floors)
+  pure subroutine estimated_floors(limits, residual, stated, station, least, shared, floors)
     type(error_limits), intent(in) :: limits
     real(dp), intent(in) :: residual(:, :), stated(:, :), least
     integer, intent(in) :: station(:)
-    real(dp), intent(out) :: common, floors(:)
+    real(dp), intent(out) :: shared, floors(:)
     real(dp), allocatable :: own(:), highest(:)
     real(dp) :: all_rows(1), usual
     integer :: i
 
     ! The orbit absorbs three sightings' worth of the residuals.
     all_rows = group_floors(limits, residual, stated, 0*station + 1, 1 - 3.0_dp/size(station), least, [pi**2])
-    common = all_rows(1)
-    floors = common
+    shared = all_rows(1)
+    floors = shared
     if (all(station == station(1))) return
-    usual = exponential(sum(logarithm(stated(:, 1) + common))/size(station))
+    usual = exponential(sum(logarithm(stated(:, 1) + shared))/size(station))
     highest = spread(usual, 1, maxval(station))
     do i = 1, size(station)
       highest(station(i)) = max(highest(station(i)), stated(i, 2))
     end do
     highest = limits%station_ratio*highest
-    own = group_floors(limits, residual, stated, station, 1.0_dp, common, highest)
-    own = merge(own, common, own < highest)
+    own = group_floors(limits, residual, stated, station, 1.0_dp, shared, highest)
+    own = merge(own, shared, own < highest)
     floors = own(station)
   end subroutine estimated_floors
 
@@ -90,7 +90,8 @@ contains
       freedom(group(i)) = freedom(group(i)) + share
     end do
     floors = least
-    raised = freedom > 0 .and. clipped_sums(floors) > mean*freedom + limits%significance*sqrt(variance*freedom)
+    raised = clipped_sums(floors) > mean*freedom + limits%significance*sqrt(variance*abs(freedom)) &
+      .and. freedom > 0
     if (.not. any(raised)) return
     low = max(least, minval(stated)/100)
     high = highest
@@ -109,8 +110,8 @@ contains
 
       sums = 0
       do row = 1, size(group)
-        sums(group(row)) = sums(group(row)) + min(limits%clip, chi_squared(residual(row, 1), residual(row, 2), &
-          stated(row, 1) + trial(group(row)), stated(row, 2) + trial(group(row))))
+        sums(group(row)) = sums(group(row)) + min(limits%clip, chi_squared(residual(row, 1), &
+          residual(row, 2), stated(row, 1) + trial(group(row)), stated(row, 2) + trial(group(row))))
       end do
     end function clipped_sums
   end function group_floors

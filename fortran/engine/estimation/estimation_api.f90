@@ -10,8 +10,8 @@ module estimation_api
   use ephemeris, only: solar_system, series_terms, series_width
   use error_model, only: error_limits
   use information, only: width, inverse, with_diagonal
-  use jacobians, only: dynamics, linearisation, sighting_block, sighting_size, arc_of, conic_residuals, decay_of, &
-    linearise, put_sighting
+  use jacobians, only: dynamics, linearisation, sighting_block, sighting_size, arc_of, conic_residuals, &
+    decay_of, linearise, put_sighting
   use kepler, only: state_block
   use levenberg_marquardt, only: fit_problem
   use secular_conic, only: oblate_body, secular_rates, rates_of
@@ -28,12 +28,12 @@ contains
   !> A row of `priors` has six coefficients and a right side.
   !>
   !> `summaries` are the cost, the common floor and whether the fit converged. The first of a state's `roots`
-  !> is the square root of its covariance, and the second is that with the bounds. `details`, if there are any,
-  !> are each sighting's two residuals, floor, leverage and whether it is used. `work` is what may be spent on
-  !> each state, and then what was spent on all.
-  pure subroutine correct_orbits(m, n, k, segments, total, errors, max_steps, linear, forces, limits, first_segment, &
-    series, table, stations, spans, epochs, sizes, priors, first_floors, states, summaries, roots, details, &
-    work) bind(c, name="gooding_correct_orbits")
+  !> is the square root of its covariance, and the second is that with the bounds. `details`, if there are
+  !> any, are each sighting's two residuals, floor, leverage and whether it is used. `work` is what may be
+  !> spent on each state, and then what was spent on all.
+  pure subroutine correct_orbits(m, n, k, segments, total, errors, max_steps, linear, forces, limits, &
+    first_segment, series, table, stations, spans, epochs, sizes, priors, first_floors, states, summaries, &
+    roots, details, work) bind(c, name="gooding_correct_orbits")
     integer(c_int), value, intent(in) :: m, n, k, segments, total, errors, max_steps, linear, first_segment
     real(dp), intent(in) :: forces(5), limits(12), series(series_width, series_terms, segments)
     real(dp), intent(in) :: table(sighting_size, n), epochs(m), priors(7, k, m), first_floors(m)
@@ -54,12 +54,14 @@ contains
     done = 0
     do i = 1, m
       associate (first => spans(1, i) + 1, last => spans(2, i))
-        if (i == 1 .or. any(spans(:, i) /= spans(:, max(i - 1, 1)))) problem%seen = arc_of(table(:, first:last))
+        if (i == 1 .or. any(spans(:, i) /= spans(:, max(i - 1, 1)))) problem%seen = arc_of(table(:, &
+          first:last))
         problem%epoch = epochs(i)
         problem%steps_left = max_steps
         problem%allowance = problem%work + work(1)
         call set_start(states(:sizes(i), i), priors(:, :, i), limits(10:), problem)
-        call correct(problem, series, stations(first:last), errors, states(:sizes(i), i), first_floors(i), found)
+        call correct(problem, series, stations(first:last), errors, states(:sizes(i), i), first_floors(i), &
+          found)
       end associate
       states(:, i) = found%point%state
       ! The secular model has fitted a decay, which the same drag no longer gives.
@@ -108,8 +110,8 @@ contains
   end subroutine set_start
 
   !> `residuals` holds each sighting's two, and its range.
-  pure subroutine orbit_residuals(m, n, segments, total, forces, first_segment, series, table, spans, epochs, &
-    states, residuals, work) bind(c, name="gooding_orbit_residuals")
+  pure subroutine orbit_residuals(m, n, segments, total, forces, first_segment, series, table, spans, &
+    epochs, states, residuals, work) bind(c, name="gooding_orbit_residuals")
     integer(c_int), value, intent(in) :: m, n, segments, total, first_segment
     real(dp), intent(in) :: forces(5), series(series_width, series_terms, segments), table(sighting_size, n)
     real(dp), intent(in) :: epochs(m), states(max_columns, m)
@@ -129,8 +131,8 @@ contains
     lane = 0
     do i = 1, m
       if (model%integrated) then
-        call linearise(model, series, arc_of(table(:, spans(1, i) + 1:spans(2, i))), epochs(i), states(:, i), 0, &
-          0.0_dp, point, work(1))
+        call linearise(model, series, arc_of(table(:, spans(1, i) + 1:spans(2, i))), epochs(i), states(:, &
+          i), 0, 0.0_dp, point, work(1))
         residuals(1:2, done + 1:done + size(point%range)) = transpose(point%values(:, :, 0))
         residuals(3, done + 1:done + size(point%range)) = point%range
         done = done + size(point%range)
@@ -170,7 +172,8 @@ contains
     root_mu = sqrt(model%system%mu)
     do i = 1, m
       rates = rates_of(model%body, vector_of(states(1:3, i)), (1/root_mu)*vector_of(states(4:6, i)))
-      motions(:, i) = [root_mu*[rates%node, rates%pericentre, decay_of(model, states(:, i))], rates%mean_inverse_a]
+      motions(:, i) = [root_mu*[rates%node, rates%pericentre, decay_of(model, states(:, i))], &
+        rates%mean_inverse_a]
     end do
   end subroutine secular_motions
 

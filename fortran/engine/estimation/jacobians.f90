@@ -15,7 +15,8 @@ module jacobians
 
   !> The numbers that make a sighting: its time in days, site, sight line, the two axes of its error
   !> ellipse, one over the speed of light (or zero), the variances along those axes, and a lag. With a lag,
-  !> the residual of the sighting that many rows earlier is taken from its own, and so is any error they share.
+  !> the residual of the sighting that many rows earlier is taken from its own, and so is any error they
+  !> share.
   integer, parameter, public :: sighting_size = 17
 
   type, public :: dynamics
@@ -65,8 +66,8 @@ contains
     if (all(seen%lag == 0)) return
     allocate (seen%turn(2, 2, seen%count))
     do row = 1, seen%count
-      seen%turn(:, :, row) = reshape([((sum(table(8 + i:10 + i, row)*table(8 + j:10 + j, row - seen%lag(row))), &
-        i=0, 3, 3), j=0, 3, 3)], [2, 2])
+      seen%turn(:, :, row) = reshape([((sum(table(8 + i:10 + i, row)*table(8 + j:10 + j, &
+        row - seen%lag(row))), i=0, 3, 3), j=0, 3, 3)], [2, 2])
     end do
   end function arc_of
 
@@ -207,7 +208,8 @@ contains
       r = at(arrival%position, i)
       v = at(arrival%velocity, i)
       seen = look_back(mu, sightings%slowness(i), r, v, at(sightings%site, i))
-      found = compare(seen%line, at(sightings%line, i), at(sightings%first_axis, i), at(sightings%second_axis, i))
+      found = compare(seen%line, at(sightings%line, i), at(sightings%first_axis, i), &
+        at(sightings%second_axis, i))
       lanes(i, 1) = found%first_residual
       lanes(i, 2) = found%second_residual
       lanes(i, 3) = norm(seen%line)

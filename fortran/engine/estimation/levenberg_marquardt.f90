@@ -48,7 +48,8 @@ contains
     damping = 0
     do while (problem%steps_left > 0)
       gain = sum(factor%rows(width, :)**2)
-      if (gain < problem%settled .and. .not. problem%linear) call take_last_step(problem, solution(factor), point)
+      if (gain < problem%settled .and. .not. problem%linear) call take_last_step(problem, solution(factor), &
+        point)
       if (.not. gain >= problem%settled) exit
       if (problem%work > problem%allowance) problem%steps_left = min(problem%steps_left, last_steps)
       problem%steps_left = problem%steps_left - 1
@@ -81,7 +82,8 @@ contains
     type(fit_problem), intent(in) :: problem
     type(linearisation), intent(in) :: point
     real(dp) :: x(problem%seen%count)
-    x = chi_squared(point%values(:, 1, 0), point%values(:, 2, 0), problem%variance(:, 1), problem%variance(:, 2))
+    x = chi_squared(point%values(:, 1, 0), point%values(:, 2, 0), problem%variance(:, 1), &
+      problem%variance(:, 2))
   end function chi_squares
 
   pure real(dp) function prior_cost(problem, state)

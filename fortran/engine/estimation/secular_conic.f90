@@ -60,7 +60,8 @@ contains
     type(oblate_body), intent(in) :: body
     type(vector), intent(in) :: r, v
     integer, parameter :: points = 8
-    real(dp), parameter :: scale_height_km = 60, lowest_km = 150, flattening = 1/298.257_dp, metres_a_km = 1000
+    real(dp), parameter :: scale_height_km = 60, lowest_km = 150, flattening = 1/298.257_dp, &
+      metres_a_km = 1000
     type(secular_rates) :: rates
     real(dp), dimension(points) :: sine, cosine, radius, speed, height
     real(dp) :: a, e, reach

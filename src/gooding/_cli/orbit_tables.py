@@ -10,17 +10,17 @@ import numpy as np
 from gooding._astrometry.centres import CENTRES, EARTH
 from gooding._astrometry.timescales import utc_text, utc_texts
 from gooding._core.constants import J2000_JD
-from gooding._core.elements import Elements
 from gooding._core.text import printable, table
+from gooding._core.vectors import Floats
 from gooding._io.write.text import counted
-from gooding._model.results import Orbit, Residual, Result, ResultStatus
+from gooding._model.results import Orbit, Residual, Result, ResultStatus, is_fault
 
 MAX_IN_FULL = 10
 """More objects than this get a row each."""
 
 _MAX_SET_ASIDE_LISTED = 5
 _PLANES = {"sun": "about the Sun, on the J2000 ecliptic", "earth": "about the Earth, in the GCRS"}
-_PUSHES = ("radial", "transverse", "normal")
+_DIRECTIONS = ("radial", "transverse", "normal")
 _APSIS = {"sun": "perihelion", "earth": "perigee"}
 
 
@@ -45,7 +45,8 @@ def tally(results: Sequence[Result]) -> str:
 def _paragraphs(result: Result, residuals: bool) -> Iterator[str]:
     warnings = "\n".join(_warning("Warning", text) for text in result.warnings)
     if not result.orbits:
-        yield f"{printable(result.name)}: no orbit from {counted(result.observations, 'sighting')}"
+        outcome = "not fitted, with" if is_fault(result) else "no orbit from"
+        yield f"{printable(result.name)}: {outcome} {counted(result.observations, 'sighting')}"
         yield warnings
         return
     best = result.orbits[0]
@@ -90,11 +91,15 @@ def _elements_table(result: Result, orbit: Orbit) -> str:
         ("time_of_pericentre", "T", f"time of {apsis}", "JD TDB"),
     ):
         if (value := getattr(orbit.elements, field)) is not None:
-            number = _number(value, 3 if unit == "km" else 6)
-            sigma = _sigma(getattr(orbit.sigmas, field, None))
-            rows.append([symbol, meaning, number, sigma, unit, _span(spread, field)])
+            sigma = getattr(orbit.sigmas, field, None)
+            number = _number(value, 3 if unit == "km" else 6, sigma)
+            rows.append([symbol, meaning, number, _sigma(sigma), unit, _span(spread, field, value)])
     rows += _force_rows(orbit)
     rows += [[symbol, meaning, value, "", unit, ""] for symbol, meaning, value, unit in _derived(orbit)]
+    # The decimal points line up.
+    places = [len(row[2].partition(".")[2]) if "e" not in row[2] else None for row in rows]
+    for row, own in zip(rows, places, strict=True):
+        row[2] += "" if own is None else " " * (max(filter(None, places)) - own)
     return table(rows, "<<>><<", indent=2)
 
 
@@ -102,10 +107,17 @@ def _force_rows(orbit: Orbit) -> Iterator[list[str]]:
     """The fitted terms beyond the state. Their sigmas show whether they mean anything."""
     sigmas = [math.nan] * 3 if orbit.covariance is None else np.sqrt(orbit.covariance.diagonal()[6:]).tolist()
     if orbit.drag is not None:
-        yield ["", "drag, Cd A/m", _number(orbit.drag, 6), _sigma(sigmas[0]), "m^2/kg", ""]
+        yield ["", "drag, Cd A/m", _number(orbit.drag, 6, sigmas[0]), _sigma(sigmas[0]), "m^2/kg", ""]
     for number, term in enumerate(orbit.nongravitational or ()):
         sigma = f"{sigmas[number]:.1e}" if math.isfinite(sigmas[number]) else "unknown"
-        yield [f"A{number + 1}", f"{_PUSHES[number]} push", f"{term:.3e}", sigma, "au/day^2", ""]
+        yield [
+            f"A{number + 1}",
+            f"non-gravitational, {_DIRECTIONS[number]}",
+            f"{term:.{_digits(term, sigmas[number])}e}",
+            sigma,
+            "au/day^2",
+            "",
+        ]
 
 
 def _derived(orbit: Orbit) -> Iterator[tuple[str, str, str, str]]:
@@ -124,16 +136,23 @@ def _derived(orbit: Orbit) -> Iterator[tuple[str, str, str, str]]:
         yield "MOID", "from the Earth's orbit", _number(orbit.moid_au, 5), "au"
 
 
-def _spread(result: Result, orbit: Orbit) -> list[Elements]:
-    states = np.empty((0, 6)) if result.spread is None else result.spread
-    return [CENTRES[orbit.centre].elements(state, orbit.epoch_jd_tdb - J2000_JD) for state in states]
+def _spread(result: Result, orbit: Orbit) -> dict[str, Floats]:
+    """Of the elements that do not wrap round."""
+    if result.spread is None or not len(result.spread):
+        return {}
+    return dict(zip("aqei", CENTRES[orbit.centre].element_table(result.spread, 0.0).T, strict=False))
 
 
-def _span(spread: list[Elements], field: str) -> str:
-    """The angles that wrap round are left out, and so is `a` if it passes through infinity."""
-    if not spread or field not in ("a", "q", "e", "i") or (field == "a" and max(s.e for s in spread) >= 1):
+def _span(spread: dict[str, Floats], field: str, value: float) -> str:
+    """The central 90%, stretched to the printed orbit: hardly any state is as round as a near circle."""
+    if field not in spread:
         return ""
-    low, high = np.percentile([getattr(elements, field) for elements in spread], [5, 95])
+    # In order of energy, a passes through infinity between the ellipses and the hyperbolas.
+    values = np.append(spread[field], value) ** (-1 if field == "a" else 1)
+    ends = np.append(np.percentile(values, [5, 95]), values[-1])
+    if field == "a" and ends.min() <= 0:
+        return ""
+    low, *_, high = np.sort(ends ** (-1 if field == "a" else 1))
     digits = 3 + min(int(math.log10(max(high / max(high - low, 1e-300), 1))), 5)
     return f"{_significant(low, digits)} to {_significant(high, digits)}"
 
@@ -189,13 +208,14 @@ def _set_aside(residuals: Sequence[Residual]) -> str:
         summary = ", ".join(f"{count} ({reason})" for reason, count in reasons)
         return printable(f"Set aside: {summary}. --residuals lists them.")
     return "\n".join(
-        printable(f"Set aside: {each.file}:{each.line}, {each.set_aside}{_miss(each)}") for each in unused
+        printable(f"Set aside: {each.file}:{each.line}, {each.set_aside}{_offset_text(each)}")
+        for each in unused
     )
 
 
-def _miss(residual: Residual) -> str:
-    miss = math.hypot(residual.ra_arcsec, residual.dec_arcsec)
-    return f" ({miss:.1f} arcsec off)" if math.isfinite(miss) else ""
+def _offset_text(residual: Residual) -> str:
+    offset = math.hypot(residual.ra_arcsec, residual.dec_arcsec)
+    return f" ({offset:.1f} arcsec off)" if math.isfinite(offset) else ""
 
 
 def _utc(jd_tdb: float) -> str:
@@ -208,9 +228,17 @@ def _duration(days: float, places: int = 1) -> tuple[str, str]:
     return f"{days / length:.{places}f}", unit
 
 
-def _number(value: float, places: int) -> str:
-    """Padded, so that the decimal points of a column line up."""
-    return f"{value:.{places}f}" + " " * (6 - places)
+def _number(value: float, places: int, sigma: float | None = None) -> str:
+    """With more places if its sigma's two digits need them, as far as a double holds any."""
+    if sigma and math.isfinite(sigma) and math.isfinite(value):
+        held = 15 - math.floor(math.log10(max(abs(value), 1)))
+        places = max(places, min(1 - math.floor(math.log10(sigma)), held))
+    return f"{value:.{places}f}"
+
+
+def _digits(value: float, sigma: float) -> int:
+    """After the point, in scientific notation."""
+    return max(3, math.ceil(math.log10(abs(value) / sigma)) + 1) if abs(value) > sigma > 0 else 3
 
 
 def _sigma(value: float | None) -> str:

@@ -74,7 +74,9 @@ def _length(vectors: Floats) -> Floats:
 
 def _universal_anomaly(radius: Floats, radial: Floats, inverse_a: Floats, e: Floats) -> Floats:
     root = np.sqrt(abs(inverse_a))
-    angle = np.where(inverse_a > 0, np.arctan2(radial * root, 1 - radius * inverse_a), np.arcsinh(radial * root / e))
+    angle = np.where(
+        inverse_a > 0, np.arctan2(radial * root, 1 - radius * inverse_a), np.arcsinh(radial * root / e)
+    )
     return np.where(inverse_a == 0, radial, angle / root)
 
 
@@ -84,13 +86,17 @@ def _stumpff(z: Floats) -> tuple[Floats, Floats, Floats]:
         c2, c3 = even - z * c2, odd - z * c3
     angle = np.sqrt(abs(z))
     sine, cosine = np.where(z > 0, [np.sin(angle), np.cos(angle)], [np.sinh(angle), np.cosh(angle)])
-    c1, c2, c3 = np.where(abs(z) < 1, [1 - z * c3, c2, c3], [sine / angle, (1 - cosine) / z, (1 - sine / angle) / z])
+    c1, c2, c3 = np.where(
+        abs(z) < 1, [1 - z * c3, c2, c3], [sine / angle, (1 - cosine) / z, (1 - sine / angle) / z]
+    )
     return c1, c2, c3
 
 
 def _least_inclined_pole(position: Floats) -> Floats:
     x, y, z = np.moveaxis(position, -1, 0)
-    return np.where(((x == 0) & (y == 0))[..., None], [0.0, -1.0, 0.0], np.stack([-x * z, -y * z, x * x + y * y], -1))
+    return np.where(
+        ((x == 0) & (y == 0))[..., None], [0.0, -1.0, 0.0], np.stack([-x * z, -y * z, x * x + y * y], -1)
+    )
 
 
 def _orientation(position: Floats, pole: Floats) -> tuple[Floats, Floats, Floats]:

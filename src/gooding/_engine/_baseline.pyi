@@ -3,32 +3,26 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-def conic_drifts(
-    j2: float,
-    radius: float,
-    states: ArrayLike,
-    rates: NDArray[np.float64],
-) -> None: ...
-def conic_fits(
-    j2: float,
-    radius: float,
-    knee: float,
-    least_inverse_a: float,
-    most_steps: int,
-    sightings: ArrayLike,
-    tethers: ArrayLike,
-    anchors: ArrayLike,
+def correct_orbits(
+    k: int,
+    total: int,
+    errors: int,
+    max_steps: int,
+    linear: int,
+    forces: ArrayLike,
+    limits: ArrayLike,
+    first_segment: int,
+    series: ArrayLike,
+    table: ArrayLike,
+    stations: ArrayLike,
+    spans: ArrayLike,
+    epochs: ArrayLike,
+    sizes: ArrayLike,
+    priors: ArrayLike,
+    first_floors: ArrayLike,
     states: NDArray[np.float64],
-    costs: NDArray[np.float64],
-    factors: NDArray[np.float64],
-) -> None: ...
-def conic_misses(
-    j2: float,
-    radius: float,
-    sightings: ArrayLike,
-    states: ArrayLike,
-    misses: NDArray[np.float64],
-) -> None: ...
+    work: NDArray[np.float64],
+) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]: ...
 def enclose_conic(
     gaps: ArrayLike,
     sites: ArrayLike,
@@ -116,6 +110,16 @@ def lambert_one(
     branch: float,
     normal: ArrayLike,
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], int]: ...
+def orbit_residuals(
+    total: int,
+    forces: ArrayLike,
+    first_segment: int,
+    series: ArrayLike,
+    table: ArrayLike,
+    spans: ArrayLike,
+    epochs: ArrayLike,
+    states: ArrayLike,
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]: ...
 def perturbed_states(
     columns: int,
     about_earth: int,
@@ -147,6 +151,10 @@ def search_problems(
     labels: NDArray[np.int32],
     statuses: NDArray[np.int32],
 ) -> NDArray[np.int32]: ...
+def secular_motions(
+    forces: ArrayLike,
+    states: ArrayLike,
+) -> NDArray[np.float64]: ...
 def seen_lines(
     mu: float,
     light_speed: float,

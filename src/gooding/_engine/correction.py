@@ -16,7 +16,14 @@ from gooding._engine.loader import kernels
 STATE_SIZE = 9
 
 # The columns of a table of sightings.
-TIME, SITE, SIGHT_LINE, AXES, SLOWNESS, VARIANCES = 0, slice(1, 4), slice(4, 7), slice(7, 13), 13, slice(14, 16)
+TIME, SITE, SIGHT_LINE, AXES, SLOWNESS, VARIANCES = (
+    0,
+    slice(1, 4),
+    slice(4, 7),
+    slice(7, 13),
+    13,
+    slice(14, 16),
+)
 LAG = 16
 """The residual of the sighting this many rows earlier, if any, is taken from a row's own."""
 
@@ -94,7 +101,9 @@ def correct(
     With `linear`, the Jacobian at the start stands for the model.
     """
     if not len(states):
-        return Corrected(states, np.empty((0, 3)), np.empty((0, 2, STATE_SIZE, STATE_SIZE)), np.empty((0, 5)), 0.0)
+        return Corrected(
+            states, np.empty((0, 3)), np.empty((0, 2, STATE_SIZE, STATE_SIZE)), np.empty((0, 5)), 0.0
+        )
     total = _checked_total(table, spans) * (errors is Errors.WITH_OUTLIERS)
     states, work = states.copy(), np.array([allowance])
     summaries, roots, details = kernels.correct_orbits(
@@ -117,7 +126,8 @@ def residuals(
 
 
 def secular_motions(forces: Forces, states: Floats) -> Floats:
-    """(4, m): the rates of the node and of the pericentre, dn/dt over n for a unit of drag, and the mean 1/a."""
+    """(4, m): the rates of the node and of the pericentre, dn/dt over n for a unit of drag, and the mean
+    1/a."""
     motions: Floats = kernels.secular_motions(forces, states) if len(states) else np.empty((0, 4))
     return motions.T
 

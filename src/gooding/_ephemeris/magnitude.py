@@ -1,14 +1,12 @@
 """An asteroid's absolute magnitude H, in the IAU's H-G system."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from gooding._core.vectors import Floats, Mask, Rows, dot, norm
 from gooding._io.write.mpc_elements import SLOPE
 from gooding._model.observations import Columns
-from gooding._model.sightings import Sighting
 
 _MAX_PHASE = math.radians(120)  # The phase law is defined no further.
 _FIRST_CCD_MJD = 47892  # 1990
@@ -44,13 +42,6 @@ def absolute_magnitudes(
     bounds = np.searchsorted(owners, np.arange(len(offsets)))
     ends = bounds[:-1] + bounds[1:]
     return np.where(np.diff(bounds) > 0, (values[(ends - 1) // 2] + values[ends // 2]) / 2, np.nan)
-
-
-def absolute_magnitude(sightings: Sequence[Sighting], sites: Floats, offsets: Floats) -> float | None:
-    """`absolute_magnitudes` for one object, with None for NaN."""
-    whole, used = np.array([0, len(sightings)]), np.ones(len(sightings), bool)
-    magnitude = float(absolute_magnitudes(Columns.of(sightings), whole, sites, offsets, used)[0])
-    return None if math.isnan(magnitude) else magnitude
 
 
 def dimming(sites: Floats, offsets: Floats) -> Floats:

@@ -4,7 +4,6 @@ Each point r(E) of the orbit has one nearest point on a nearly circular ellipse,
 MOID is the least d over one eccentric anomaly E. Every local minimum of d on a grid is refined.
 """
 
-from dataclasses import astuple
 from typing import NamedTuple
 
 import erfa
@@ -12,7 +11,6 @@ import numpy as np
 
 from gooding._astrometry.centres import SUN
 from gooding._astrometry.planets import barycentre_state
-from gooding._core.elements import Elements
 from gooding._core.vectors import Floats, Rows
 
 _FIRST_GRID = np.linspace(-1, 1, 257)
@@ -46,11 +44,6 @@ def earth_moids(elements: Floats, epochs: Floats) -> Floats:
     q = size * size / SUN.mu / (1 + e)
     axes = np.stack([apse, erfa.ufunc.pxp(pole, apse), pole], axis=1)
     return minimum_distances(conics_of(elements), Conics(q / (1 - e), q, e, axes))
-
-
-def earth_moid(orbit: Elements, epoch: float) -> float:
-    """`earth_moids` for one orbit."""
-    return float(earth_moids(np.array([astuple(orbit)[:6]]), np.array([epoch]))[0])
 
 
 def conics_of(elements: Floats) -> Conics:

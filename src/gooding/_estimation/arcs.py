@@ -33,20 +33,24 @@ class Arcs:
 
     @staticmethod
     def of(
-        tracks: Tracks, centre: Centre, perturbed: bool, sigma_arcsec: float | None, errors_as: Centre | None = None
+        tracks: Tracks, centre: Centre, errors_as: Centre, perturbed: bool, sigma_arcsec: float | None
     ) -> "Arcs":
         """Every sighting, left out or not. `errors_as` is the centre whose default errors to take."""
         seen, owners = tracks.about[centre], owners_of(tracks.offsets)
         compass = np.stack(east_and_north(seen.sight_lines), axis=1)
-        axes, variances = error_ellipses(tracks, errors_as or centre, compass, sigma_arcsec)
+        axes, variances = error_ellipses(tracks, errors_as, compass, sigma_arcsec)
         slowness = seen.delayed / CENTRES[centre].light_speed
-        table = np.column_stack([seen.times, seen.sites, seen.sight_lines, axes.reshape(-1, 6), slowness, variances, 0 * slowness])
+        table = np.column_stack(
+            [seen.times, seen.sites, seen.sight_lines, axes.reshape(-1, 6), slowness, variances, 0 * slowness]
+        )
         # In order of first appearance, so that the numbers do not depend on the other objects.
         keys = owners * len(tracks.columns.station.table) + tracks.columns.station.codes
         _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
         numbers = np.searchsorted(np.sort(firsts), firsts)[inverse]
         stations = numbers - numbers[tracks.offsets[owners]] + 1
-        return Arcs(centre, perturbed, table, stations.astype(np.intc), np.arange(len(owners)), tracks.offsets)
+        return Arcs(
+            centre, perturbed, table, stations.astype(np.intc), np.arange(len(owners)), tracks.offsets
+        )
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -65,7 +69,9 @@ class Arcs:
         return replace(self, table=table)
 
     def _with(self, rows: Rows, offsets: Rows) -> "Arcs":
-        return Arcs(self.centre, self.perturbed, self.table[rows], self.stations[rows], self.rows[rows], offsets)
+        return Arcs(
+            self.centre, self.perturbed, self.table[rows], self.stations[rows], self.rows[rows], offsets
+        )
 
     @property
     def body(self) -> CentralBody:
@@ -78,7 +84,9 @@ class Arcs:
     def forces(self, *, integrated: bool, secular: bool = True) -> Forces:
         """The full forces, the secular model or a plain conic. Two-body motion is always the last."""
         j2 = self.regime.j2 if secular and self.perturbed else 0.0
-        return Forces(integrated and self.perturbed, self.centre == "earth", self.body.mu, j2, self.body.radius)
+        return Forces(
+            integrated and self.perturbed, self.centre == "earth", self.body.mu, j2, self.body.radius
+        )
 
     @property
     def times(self) -> Floats:

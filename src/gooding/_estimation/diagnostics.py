@@ -18,7 +18,9 @@ class Diagnostics:
         self.rows = rows_of(self.arcs.offsets[fits.objects], self.arcs.offsets[fits.objects + 1])
         """The row in the arcs of each of the fits' details."""
         self.owners = owners_of(fits.offsets)
-        starts = (np.diff(self.arcs.passes[self.rows], prepend=-1) != 0) | (np.diff(self.owners, prepend=-1) > 0)
+        starts = (np.diff(self.arcs.passes[self.rows], prepend=-1) != 0) | (
+            np.diff(self.owners, prepend=-1) > 0
+        )
         self.passes = np.cumsum(starts) - 1
         self.pass_owners = self.owners[starts]
         self.totals = np.diff(fits.offsets)
@@ -85,7 +87,9 @@ class Diagnostics:
         used = np.flatnonzero(self.fits.used)
         by_station = used[np.lexsort((self.arcs.stations[self.rows[used]], self.owners[used]))]
         stations = self.arcs.stations[self.rows[by_station]]
-        factor: Floats = np.maximum(self._redundancy(used, True), self._redundancy(by_station, np.diff(stations) == 0))
+        factor: Floats = np.maximum(
+            self._redundancy(used, True), self._redundancy(by_station, np.diff(stations) == 0)
+        )
         return factor
 
     def _redundancy(self, order: Rows, alike: Mask | bool) -> Floats:
@@ -106,7 +110,9 @@ class Diagnostics:
     def inflation(self) -> Floats:
         """The factor on the formal covariance, for residuals that are too large or not independent."""
         freedom = np.maximum(2 * self.counts - self.fits.sizes, 1)
-        factor: Floats = self.redundancy * np.maximum(self.sum(dot(self.in_sigmas, self.in_sigmas)) / freedom, 1)
+        factor: Floats = self.redundancy * np.maximum(
+            self.sum(dot(self.in_sigmas, self.in_sigmas)) / freedom, 1
+        )
         return factor
 
     @cached_property
@@ -134,7 +140,10 @@ class Diagnostics:
         times = self.arcs.times[self.rows[order]]
         vectors = np.einsum("ni,nik->nk", self.fits.residuals[order], self.arcs.axes[self.rows[order]])
         same = (np.diff(self.passes[order]) == 0) & (np.diff(stations[order]) == 0)
-        pairs, inner = np.flatnonzero(same), np.flatnonzero(same[:-1] & same[1:] & (times[2:] > times[:-2])) + 1
+        pairs, inner = (
+            np.flatnonzero(same),
+            np.flatnonzero(same[:-1] & same[1:] & (times[2:] > times[:-2])) + 1,
+        )
         later = ((times[inner] - times[inner - 1]) / (times[inner + 1] - times[inner - 1]))[:, None]
         kinks = vectors[inner] - (1 - later) * vectors[inner - 1] - later * vectors[inner + 1]
         steps = vectors[pairs + 1] - vectors[pairs]
@@ -158,7 +167,8 @@ class Diagnostics:
 
     @cached_property
     def fits_badly(self) -> Mask:
-        """Whether the residuals are far more than noise. Errors that were stated too small are no such fault."""
+        """Whether the residuals are far more than noise. Errors that were stated too small are no such
+        fault."""
         first, second = self.scatters
         # Lone sightings do not show their noise. If they are many, it may be as much as is usual.
         usual = self.regime.usual_noise * (self.counts >= SETTINGS.min_lone_sightings)
@@ -168,14 +178,17 @@ class Diagnostics:
     @cached_property
     def is_sound(self) -> Mask:
         """Whether nearly all sightings and passes fit."""
-        most = (self.counts >= 0.8 * self.totals) & (self.passes_lost <= self.passes_used / 9)
+        most = (self.counts >= SETTINGS.sound_share_used * self.totals) & (
+            self.passes_lost <= self.passes_used / 9
+        )
         sound: Mask = most & ~self.fits_badly
         return sound
 
     @cached_property
     def is_clean(self) -> Mask:
         """Whether all sightings fit, within about their errors."""
-        return (self.counts == self.totals) & (self.widening < SETTINGS.widened_ratio)
+        clean: Mask = (self.counts == self.totals) & (self.widening < SETTINGS.widened_ratio)
+        return clean
 
     @cached_property
     def is_checked(self) -> Mask:

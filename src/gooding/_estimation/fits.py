@@ -59,7 +59,9 @@ class Fits:
     def joined(self, *others: "Fits") -> "Fits":
         """With other fits to the same arcs."""
         names = ("details", *_PER_FIT)
-        return Fits(self.arcs, *(np.concatenate([getattr(x, name) for x in (self, *others)]) for name in names))
+        return Fits(
+            self.arcs, *(np.concatenate([getattr(x, name) for x in (self, *others)]) for name in names)
+        )
 
     @cached_property
     def offsets(self) -> Rows:
@@ -109,12 +111,16 @@ class Fits:
     @cached_property
     def excesses(self) -> Floats:
         """Of fits to one arc: the cost a sighting, less that of a fit with no residuals."""
-        return (self.costs - np.log(self.arcs.variances).sum() - self.force_widths) / len(self.arcs.times)
+        excesses: Floats = (self.costs - np.log(self.arcs.variances).sum() - self.force_widths) / len(
+            self.arcs.times
+        )
+        return excesses
 
     @property
     def force_widths(self) -> Floats:
         """The part of the cost that normalises the priors of the force parameters."""
-        return 2 * (self.sizes - 6) * np.log(self.arcs.regime.force_sigma)
+        widths: Floats = 2 * (self.sizes - 6) * np.log(self.arcs.regime.force_sigma)
+        return widths
 
     @cached_property
     def scores(self) -> Floats:
@@ -180,13 +186,16 @@ def corrected(
     )
     budget.spend(work)
     costs, floors, converged = summaries.T
-    return Fits(arcs, details, objects, pivots, states, sizes, costs, floors, converged > 0, *roots.swapaxes(0, 1))
+    return Fits(
+        arcs, details, objects, pivots, states, sizes, costs, floors, converged > 0, *roots.swapaxes(0, 1)
+    )
 
 
 def tethers(states: Floats, scales: Floats) -> Floats:
     """Priors that hold states (m, 9) within scales (m, 2) of position and of velocity."""
     rows = np.concatenate([np.broadcast_to(np.eye(6), (len(states), 6, 6)), states[:, :6, None]], axis=2)
-    return rows / scales.repeat(3, axis=1)[:, :, None]
+    priors: Floats = rows / scales.repeat(3, axis=1)[:, :, None]
+    return priors
 
 
 def residuals_and_ranges(
@@ -201,7 +210,7 @@ def residuals_and_ranges(
 
 
 def _spans(arcs: Arcs, objects: Rows) -> Rows:
-    return arcs.offsets[objects[:, None] + [0, 1]]
+    return np.column_stack([arcs.offsets[objects], arcs.offsets[objects + 1]])
 
 
 def _series(arcs: Arcs, forces: Forces, epochs: Floats | None = None) -> Series:

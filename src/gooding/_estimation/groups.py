@@ -5,7 +5,7 @@ import numpy as np
 from gooding._core.vectors import Floats, Mask, Rows
 
 
-def offsets_of(counts: Rows) -> Rows:
+def offsets_of(counts: Rows | Mask) -> Rows:
     offsets = np.zeros(len(counts) + 1, np.intp)
     np.cumsum(counts, out=offsets[1:])
     return offsets
@@ -19,12 +19,12 @@ def owners_of(offsets: Rows) -> Rows:
 def rows_of(firsts: Rows, stops: Rows) -> Rows:
     """The rows from each first up to its stop, one run after another."""
     offsets = offsets_of(stops - firsts)
-    return np.arange(offsets[-1]) + (firsts - offsets[:-1]).repeat(stops - firsts)
+    rows: Rows = np.arange(offsets[-1]) + (firsts - offsets[:-1]).repeat(stops - firsts)
+    return rows
 
 
 def sums(values: Floats | Mask, owners: Rows, count: int) -> Floats:
-    totals: Floats = np.bincount(owners, values, count)
-    return totals
+    return np.asarray(np.bincount(owners, values, count), float)
 
 
 def ranked(values: Floats, owners: Rows, ranks: Rows) -> Floats:

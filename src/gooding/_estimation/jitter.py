@@ -24,7 +24,9 @@ def with_smooth_sites(tracks: Tracks) -> Tracks:
     owners, stations = owners_of(tracks.offsets)[in_space], tracks.columns.station.codes[in_space]
     order = np.lexsort((stations, owners))
     jitter = np.zeros_like(sites)
-    for rows in np.split(in_space[order], np.flatnonzero(np.diff(owners[order]) | np.diff(stations[order])) + 1):
+    for rows in np.split(
+        in_space[order], np.flatnonzero(np.diff(owners[order]) | np.diff(stations[order])) + 1
+    ):
         if len(rows) < _MIN_SIGHTINGS:
             continue
         blocks = (tracks.times[rows] - tracks.times[rows[0]]) // _SPAN_DAYS

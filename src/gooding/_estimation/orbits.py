@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from gooding._astrometry.frames import east_and_north
 from gooding._core.constants import ARCSEC, J2000_JD
 from gooding._core.elements import elements_of_rows
-from gooding._core.vectors import Floats, dot
+from gooding._core.vectors import Floats, Mask, dot
 from gooding._ephemeris.magnitude import absolute_magnitudes
 from gooding._ephemeris.moid import earth_moids
 from gooding._estimation.arcs import Arcs
@@ -29,9 +29,11 @@ class AtEpoch:
 
     def __init__(self, fits: Fits, epoch: float | None = None) -> None:
         self.fits, self.diagnostics, body = fits, Diagnostics(fits), fits.arcs.body
-        self.epochs = fits.arcs.times[self.diagnostics.middle_rows] if epoch is None else np.full(len(fits), epoch)
+        self.epochs = (
+            fits.arcs.times[self.diagnostics.middle_rows] if epoch is None else np.full(len(fits), epoch)
+        )
         self.states, self.roots = states_and_roots(fits, self.diagnostics.inflation, self.epochs)
-        self.reached = np.isfinite(self.states).all(axis=1) & np.isfinite(self.roots).all(axis=(1, 2))
+        self.reached: Mask = np.isfinite(self.states.sum(axis=1) + self.roots.sum(axis=(1, 2)))
         self.bounded = is_bounded(fits)
         self.elements = body.element_table(self.states, self.epochs)
         self.sigmas = np.where(self.bounded[:, None], element_sigmas(body, self.states, self.roots), np.nan)
@@ -74,12 +76,17 @@ def orbits_of(found: AtEpoch, tracks: Tracks, every: Arcs) -> list[Orbit]:
         magnitudes = absolute_magnitudes(tracks.columns[seen.rows], seen.offsets, seen.sites, to_object, used)
         magnitudes[[is_comet(tracks.names[each]) for each in objects.tolist()]] = np.nan
         moids = earth_moids(found.elements, found.epochs)
-    covariances, elements, sigmas = found.roots @ found.roots.mT, *map(elements_of_rows, (found.elements, found.sigmas))
+    covariances, elements, sigmas = (
+        found.roots @ found.roots.mT,
+        *map(elements_of_rows, (found.elements, found.sigmas)),
+    )
     numbers = np.column_stack([J2000_JD + found.epochs, found.diagnostics.rms / ARCSEC, magnitudes, moids])
     numbers = np.where(np.isnan(numbers), np.array(None), numbers).tolist()
     counts = np.column_stack([found.diagnostics.counts, fits.sizes, found.bounded]).astype(int).tolist()
     offsets, orbits = seen.offsets.tolist(), []
-    for index, ((epoch, rms, magnitude, moid), (used, size, bounded)) in enumerate(zip(numbers, counts, strict=True)):
+    for index, ((epoch, rms, magnitude, moid), (used, size, bounded)) in enumerate(
+        zip(numbers, counts, strict=True)
+    ):
         state = found.states[index]
         orbit = Orbit(
             centre=arcs.centre,
@@ -97,14 +104,16 @@ def orbits_of(found: AtEpoch, tracks: Tracks, every: Arcs) -> list[Orbit]:
             absolute_magnitude=magnitude,
             moid_au=moid,
         )
-        orbits.append(with_lazy_residuals(orbit, partial(table.residuals, offsets[index], offsets[index + 1])))
+        orbits.append(
+            with_lazy_residuals(orbit, partial(table.residuals, offsets[index], offsets[index + 1]))
+        )
     return orbits
 
 
 def _residual_table(of: Diagnostics, tracks: Tracks, seen: Arcs) -> _ResidualTable:
     """`seen` has an arc for each fit."""
     fits, rows = of.fits, seen.rows
-    forces = seen.forces(integrated=True, secular=False)
+    forces = seen.forces(integrated=True)
     found = residuals_and_ranges(seen, forces, fits.states, np.arange(len(fits)), fits.epochs)
     in_space = np.einsum("ni,nik->nk", found[:, :2], seen.axes)
     east, north = (dot(in_space, axis) / ARCSEC for axis in east_and_north(seen.sight_lines))
@@ -116,7 +125,9 @@ def _residual_table(of: Diagnostics, tracks: Tracks, seen: Arcs) -> _ResidualTab
     ra, dec = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
 
     rejected = fitted[~fits.used]
-    causes = Coded[str | None](np.isnan(found[rejected, 2]).astype(np.int32), ("outlier", "the orbit ends before it"))
+    causes = Coded[str | None](
+        np.isnan(found[rejected, 2]).astype(np.int32), ("outlier", "the orbit ends before it")
+    )
     return _ResidualTable(
         files=tracks.columns.file[rows],
         lines=tracks.columns.line[rows],

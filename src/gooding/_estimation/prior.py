@@ -39,7 +39,9 @@ def log_prior(arcs: Arcs, states: Floats, epochs: Floats, sites: Floats, blur: F
     if np.isfinite(width := regime.inclination_width):
         tilt = (1 - dot(pole, body.to_reference_plane[2])) / width**2
         density *= _ISOTROPIC_SHARE + (1 - _ISOTROPIC_SHARE) * 2 / width**2 * np.exp(-tilt)
-    density *= np.where((q < body.radius) | belongs_elsewhere(arcs, states, epochs), SETTINGS.misplaced_share, 1)
+    density *= np.where(
+        (q < body.radius) | belongs_elsewhere(arcs, states, epochs), SETTINGS.misplaced_share, 1
+    )
     scale = np.maximum(norm(sites), body.radius) / norm(states[:, :3] - sites)
     volume = (2 * np.pi * radius * circular_speed(states, body.mu)) ** 3
     total: Floats = np.log(density * scale**2 / volume)
@@ -47,13 +49,16 @@ def log_prior(arcs: Arcs, states: Floats, epochs: Floats, sites: Floats, blur: F
 
 
 def eccentricity_covariance(states: Floats, roots: Floats, mu: float) -> Floats:
-    """(m, 2, 2), of the radial and transverse parts of the eccentricity vector, from (m, 6 or more, k) roots."""
+    """(m, 2, 2), of the radial and transverse parts of the eccentricity vector, from (m, 6 or more, k)
+    roots."""
     position, velocity = states[:, None, :3], states[:, None, 3:6]
     moves, speeds = roots[:, :3].mT, roots[:, 3:6].mT
     radius, radial, speed_squared = norm(position), dot(position, velocity), dot(velocity, velocity)
     outward, radial_change = dot(position, moves) / radius, dot(velocity, moves) + dot(position, speeds)
     squared = (radius**2 * speed_squared - radial**2).clip(1e-300)
-    growth = (radius * outward * speed_squared + radius**2 * dot(velocity, speeds) - radial * radial_change) / squared
+    growth = (
+        radius * outward * speed_squared + radius**2 * dot(velocity, speeds) - radial * radial_change
+    ) / squared
     first = squared * (2 * growth - outward / radius)
     second = np.sqrt(squared) * (radial_change + radial * (growth - outward / radius))
     changes = np.stack([first, second], axis=1) / (mu * radius[:, None])

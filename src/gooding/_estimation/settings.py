@@ -197,27 +197,36 @@ class Settings:
     prior_blur: float = 0.15
     """In eccentricity. It keeps the prior from making a spread look narrow."""
 
+    # The centre. Rates are on the sky, in arcseconds a second.
+    min_satellite_rate: float = 0.03
+    """No satellite seems slower, not even a geostationary one that is seen at the same hour each night."""
+    fast_rate: float = 1.0
+    """Few asteroids are faster. It only says which centre to try first."""
+
     # The status.
     min_share_used: float = 0.7
+    sound_share_used: float = 0.8
+    """With less, the search looks further."""
+    widened_ratio: float = 3.0
+    """Residuals this many times the stated errors are worth a warning, and no lone tracklet may need them."""
     pattern_ratio: float = 5.0
     """Residuals this many times what noise and the missing forces explain are those of a wrong model."""
-    widened_ratio: float = 3.0
-    """Residuals this many times the stated errors are worth a warning."""
+    min_lone_sightings: int = 8
+    """With ten degrees of freedom, large residuals are more likely noise than a wrong orbit."""
     hopeless: float = math.radians(1)
     """No instrument's errors are so large."""
     unchecked_leverage: float = 1.9
     """A pass with this much leverage fixes both of its own coordinates: no other pass checks its place."""
-    min_lone_sightings: int = 8
-    forced_ratio: float = 3.0
+    open_e: float = 1.5
+    """Three objects are known beyond it, among a million, so two nights that need it are two objects."""
     keeping_days: float = 30.0
-    open_e: float = 0.5
-    stray_share: float = 0.05
+    """Operators correct a geostationary satellite's longitude every week or two."""
     horizon_margin: float = math.radians(1)
     """Refraction raises an object on the horizon by 0.6 degrees."""
-    telling_rate: float = 0.2
-    min_satellite_rate: float = 0.03
+    stray_share: float = 0.05
+    """Of the sightings. So few below the horizon are slips in a long record, and are only remarked on."""
     faint_curvature: float = 8.0
-    """In sigmas."""
+    """In sigmas. Below it, a weak orbit's warning says that the path is nearly straight."""
 
     def regime(self, centre: Centre) -> Regime:
         return self.sun if centre == "sun" else self.earth

@@ -56,7 +56,9 @@ def moved(states: Floats, steps: Floats, mu: float) -> Floats:
     Sightings that lie revolutions apart fix the energy far better than anything else, so the states
     that fit them lie on a curved sheet, which a straight step leaves.
     """
-    return with_inverse_a(states + steps, inverse_a(states, mu) + dot(inverse_a_gradient(states, mu), steps), mu)
+    return with_inverse_a(
+        states + steps, inverse_a(states, mu) + dot(inverse_a_gradient(states, mu), steps), mu
+    )
 
 
 def about_z(vectors: Floats, angles: Floats) -> Floats:

@@ -31,7 +31,9 @@ class SubArc:
         """With its epoch at the sighting nearest to the middle of its time."""
         start, stop = np.searchsorted(whole.passes, [first, last + 1])
         times = whole.times[start:stop]
-        return SubArc(whole, budget, first, last, int(start + abs(times - (times[0] + times[-1]) / 2).argmin()))
+        return SubArc(
+            whole, budget, first, last, int(start + abs(times - (times[0] + times[-1]) / 2).argmin())
+        )
 
     @cached_property
     def edges(self) -> Rows:
@@ -64,7 +66,8 @@ class SubArc:
 
     @cached_property
     def rows(self) -> Rows:
-        """Those of `whole` that are fitted. A conic takes as many from each pass, or from evenly spaced ones."""
+        """Those of `whole` that are fitted. A conic takes as many from each pass, or from evenly spaced
+        ones."""
         edges, most = self.edges, SETTINGS.max_conic_rows
         if self.integrated or edges[-1] - edges[0] <= most:
             return np.arange(edges[0], edges[-1])
@@ -85,11 +88,16 @@ class SubArc:
         if self.integrated or self.is_short or not whole.perturbed:
             return arc
         elapsed = abs(arc.times - self.epoch)
-        errors = (regime.conic_error + regime.conic_drift * elapsed) / (1 + (regime.conic_days / elapsed) ** 2)
+        errors = (regime.conic_error + regime.conic_drift * elapsed) / (
+            1 + (regime.conic_days / elapsed) ** 2
+        )
         # The error changes little within a pass, so each later sighting is taken relative to the first.
         firsts = np.searchsorted(arc.passes, arc.passes)
         lags = np.arange(len(firsts)) - firsts
-        changes = norm(arc.sight_lines - arc.sight_lines[firsts]) + (arc.times - arc.times[firsts]) / regime.conic_change_days
+        changes = (
+            norm(arc.sight_lines - arc.sight_lines[firsts])
+            + (arc.times - arc.times[firsts]) / regime.conic_change_days
+        )
         errors = np.where(lags > 0, np.hypot(errors * changes.clip(0, 1), errors - errors[firsts]), errors)
         shared = arc.variances[firsts].mean(axis=1) * (lags > 0)
         return arc.with_variances(arc.variances + (errors**2 + shared)[:, None], lags)
@@ -99,7 +107,9 @@ class SubArc:
         """From the epoch to each sighting of `arc`, in the centre's unit of time."""
         return (self.arc.times - self.epoch) * self.whole.body.units_per_day
 
-    def conic_fits(self, starts: Floats, first_floors: Floats | float = 0.0, priors: Floats | None = None) -> Fits:
+    def conic_fits(
+        self, starts: Floats, first_floors: Floats | float = 0.0, priors: Floats | None = None
+    ) -> Fits:
         size = 7 if self.forces.j2 and len(self.whole.times) > 3 else 6
         return corrected(
             *(self.arc, self.forces, Errors.WITH_FLOORS, starts, self.pivot, self.budget),
@@ -117,7 +127,11 @@ class SubArc:
 
     def extended(self, growth: float) -> "SubArc":
         """With the next pass, and all others within `growth` times its length of it."""
-        times, passes, reach = self.whole.times, self.whole.passes, growth * self.days if growth < math.inf else growth
+        times, passes, reach = (
+            self.whole.times,
+            self.whole.passes,
+            growth * self.days if growth < math.inf else growth,
+        )
         first = passes[np.searchsorted(times, times[self.edges[0]] - reach)]
         last = passes[np.searchsorted(times, times[self.edges[-1] - 1] + reach, "right") - 1]
         return replace(self, first=min(int(first), self.next_pass()), last=max(int(last), self.next_pass()))

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Literal
 from gooding._core.elements import Elements
 from gooding._core.vectors import Floats
 
-
-FAULT = "a fault in gooding"
-"""How the first warning of a result starts if the program, not the sightings, is the cause of its failure."""
+# How the first warning of a result starts if the program, not the sightings, is the cause of its failure.
+FAULT, LOST = "a fault in gooding", "the worker did not finish"
 
 
 class ResultStatus(StrEnum):
@@ -120,3 +119,8 @@ class Result:
     orbits: tuple[Orbit, ...] = ()
     spread: Floats | None = None
     """For a weak or ambiguous arc: equally likely states (n, 6) that fit, at the first orbit's epoch."""
+
+
+def is_fault(result: Result) -> bool:
+    """Whether the fit did not finish, so that the object may well have an orbit."""
+    return not result.orbits and any(warning.startswith((FAULT, LOST)) for warning in result.warnings[:1])

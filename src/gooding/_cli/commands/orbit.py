@@ -6,13 +6,14 @@ from typing import Any
 
 import click
 
+from gooding._cli.failures import exit_unless_answered, tell_failure
 from gooding._cli.orbit_tables import readable_text, tally
 from gooding._cli.output import progress_bar, warn
 from gooding._cli.sighting_options import results_from, sighting_options
 from gooding._core.errors import InputError
 from gooding._ephemeris.exports import FORMATS, ORBIT_FORMATS, exported, format_of
 from gooding._io.write.output_file import NAME_FIELD, check_targets, paths_for, write_text
-from gooding._model.results import Result
+from gooding._model.results import Result, is_fault
 
 _MAX_FAILURES_TOLD = 10
 
@@ -54,7 +55,8 @@ def command(
     A FILE holds MPC 80-column, ADES, CCSDS TDM, IOD or CSV sightings, or results saved as JSON.
     Give - for standard input.
 
-    The exit status is 0 if an object has an orbit, 1 if none has, and 2 for bad input or usage.
+    The exit status is 0 if an object has an orbit, 1 if none has, and 2 for bad input or usage. It is 70
+    if a fault stopped any object's fit; the other objects are still written.
     """
     if as_json and format not in (None, "json"):
         raise InputError(f"--json and --format {format} cannot both be given")
@@ -76,15 +78,15 @@ def command(
             _write(results, path, chosen, residuals)
     if plot:
         _draw(answered, plot)
-    if not answered:
-        raise SystemExit(1)
+    exit_unless_answered(results, bool(answered))
 
 
 def _report(results: Sequence[Result], *, warnings_shown: bool) -> None:
     failed = [result for result in results if not result.orbits]
-    if len(failed) == len(results) or not warnings_shown:
-        for result in failed[:_MAX_FAILURES_TOLD]:
-            warn(f"{result.name}: no orbit: {'; '.join(result.warnings)}")
+    if warnings_shown and len(failed) < len(results):
+        failed = list(filter(is_fault, failed))
+    for result in sorted(failed, key=is_fault, reverse=True)[:_MAX_FAILURES_TOLD]:
+        tell_failure(result)
     if len(results) > 1:
         warn(tally(results))
 

@@ -8,6 +8,7 @@ import click
 import numpy as np
 
 from gooding._astrometry.observers import has_horizon
+from gooding._cli.failures import exit_unless_answered, tell_failure
 from gooding._cli.output import progress_bar, warn
 from gooding._cli.prediction_tables import Ephemeris, csv_text, json_text, readable_text
 from gooding._cli.sighting_options import results_from, sighting_options
@@ -107,8 +108,7 @@ def command(
         sys.stdout.writelines(text)
     elif ephemerides:
         write_text(output, text)
-    if not any(np.isfinite(each.prediction.range).any() for each in ephemerides):
-        raise SystemExit(1)
+    exit_unless_answered(results, any(np.isfinite(each.prediction.range).any() for each in ephemerides))
 
 
 def _warn_of(ephemerides: list[Ephemeris], files: tuple[str, ...]) -> None:
@@ -121,7 +121,7 @@ def _warn_of(ephemerides: list[Ephemeris], files: tuple[str, ...]) -> None:
 
 def _has_orbit(result: Result, rank: int | None) -> bool:
     if not result.orbits:
-        warn(f"{result.name}: no orbit: {'; '.join(result.warnings)}")
+        tell_failure(result)
     elif rank and rank > len(result.orbits):
         warn(f"{result.name}: there is no orbit {rank}, as it has {counted(len(result.orbits), 'orbit')}")
     return len(result.orbits) >= (rank or 1)

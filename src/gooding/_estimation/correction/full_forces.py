@@ -50,7 +50,7 @@ def best_of(sub: SubArc, starts: Floats, conic_scores: Floats | None = None) -> 
         best = min(found.values(), key=lambda fit: fit.scores[0], default=None)
         may_rival = best is None or probe.costs[0] < best.costs[0] + SETTINGS.candidate_margin
         # Where no orbit fits yet, the linear fit may be at fault.
-        if may_rival or best.excesses[0] > SETTINGS.hopeless_excess / 2:
+        if best is None or may_rival or best.excesses[0] > SETTINGS.hopeless_excess / 2:
             if best and budget.left < 0:
                 all_iterated &= not may_rival
             else:

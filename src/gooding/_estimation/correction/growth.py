@@ -29,7 +29,9 @@ def linked(sub: SubArc, fits: Fits) -> tuple[SubArc, Fits]:
         starts, floors = starts_for_next_pass(sub, fits)
         # The pass may be a wrong one, so the leaders also go on as they are.
         leaders, wider = fits.states[:_CARRIED_ON], sub.extended(_CONIC_GROWTH)
-        found = likeliest(wider.conic_fits(np.concatenate([starts, leaders]), np.append(floors, 0 * leaders[:, 0])))
+        found = likeliest(
+            wider.conic_fits(np.concatenate([starts, leaders]), np.append(floors, 0 * leaders[:, 0]))
+        )
         if trusted and (not len(found) or is_hopeless(found)):
             break  # The secular model may be at fault.
         sub, fits = wider, found

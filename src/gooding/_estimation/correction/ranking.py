@@ -34,7 +34,8 @@ def is_same(fits: Fits, index: int, states: Floats) -> Mask:
     state, size = fits.states[index], fits.sizes[index]
     offsets = states - state
     sigmas = np.linalg.solve(fits.roots[index, :size, :size], offsets[:, :size].T).T
-    # Along a curved valley, states that the errors of position and velocity cover may be many joint sigmas off.
+    # Along a curved valley, states that the errors of position and velocity cover may be many joint sigmas
+    # off.
     errors = SETTINGS.same_sigmas * norm(fits.bounded_roots[index, :6].reshape(2, -1))
     reach = np.maximum(errors * (phases(fits, state) > np.pi), _SAME_SHARE * norm(state[:6].reshape(2, 3)))
     near = (norm(offsets[:, :6].reshape(-1, 2, 3)) < reach).all(axis=1)

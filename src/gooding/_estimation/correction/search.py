@@ -103,7 +103,10 @@ def _merged(earlier: Fits, *later: Fits) -> Fits:
     for index, column in enumerate(np.searchsorted(epochs, fits.epochs)):
         if kept[index]:
             kept[index + 1 :] &= ~is_same(fits, index, states[index + 1 :, column])
-    return fits[kept & (fits.scores < fits.scores[0] + 2 * SETTINGS.candidate_margin + 1e9 * (len(fits.arcs.times) == 3))]
+    return fits[
+        kept
+        & (fits.scores < fits.scores[0] + 2 * SETTINGS.candidate_margin + 1e9 * (len(fits.arcs.times) == 3))
+    ]
 
 
 def _is_conclusive(best: Diagnostics, confirmations: int) -> bool:

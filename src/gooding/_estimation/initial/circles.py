@@ -48,14 +48,18 @@ def _circles(seed: SubArc, row: int) -> Floats:
     return np.concatenate([here, motions[:, None] * cross(pole, here)], axis=1)
 
 
-def _offsets(seed: SubArc, row: int, motions: Floats, headings: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _offsets(
+    seed: SubArc, row: int, motions: Floats, headings: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
     """The second place's height above each circle's plane, and the angle by which the circle is late for it.
     Also the first place, and the pole."""
     arc, forces, elapsed = seed.arc, seed.forces, float(seed.elapsed[row])
     radii = np.cbrt(forces.mu / motions**2)
     here, there = (on_spheres(arc.sites[each], arc.sight_lines[each], radii) for each in (seed.pivot, row))
     east, north = east_and_north((here / radii[..., None]).reshape(-1, 3))
-    pole = np.cos(headings)[..., None] * north.reshape(here.shape) + np.sin(headings)[..., None] * east.reshape(here.shape)
+    pole = np.cos(headings)[..., None] * north.reshape(here.shape) + np.sin(headings)[
+        ..., None
+    ] * east.reshape(here.shape)
     there = about_z(there, 1.5 * forces.j2 * (forces.radius / radii) ** 2 * motions * elapsed * pole[..., 2])
     angle = np.arctan2(dot(cross(here, there), pole), dot(here, there))
     return dot(there, pole), (motions * elapsed - angle + np.pi) % (2 * np.pi) - np.pi, here, pole

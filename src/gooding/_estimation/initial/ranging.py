@@ -26,9 +26,10 @@ _STEPS = 8
 def range_grid(
     arc: Arcs, pivot: int, forces: Forces, errors: Errors, budget: Budget, *, by_range_rate: bool = False
 ) -> tuple[Fits, Floats]:
-    """The fits that are not hopeless, and their nodes, in order. With `by_range_rate`, each range has several."""
+    """The fits that are not hopeless, and their nodes, in order. With `by_range_rate`, each range has
+    several."""
     regime = arc.regime
-    ranges = np.exp(np.arange(*map(math.log, regime.ranges), SETTINGS.range_step))
+    ranges = np.exp(np.arange(math.log(regime.ranges[0]), math.log(regime.ranges[1]), SETTINGS.range_step))
     starts, line = _starts(arc, pivot, ranges)
     circular, across = circular_speed(starts, arc.body.mu), norm(cross(starts[:, 3:], line))
     slow = across < np.maximum(2 * circular, 0 if by_range_rate else regime.top_speed / 4)

@@ -49,7 +49,8 @@ def _best_runs(arc: Arcs, days: float) -> Iterator[tuple[int, int]]:
 
 
 def initial_orbits(seed: SubArc) -> Fits:
-    """Conics that fit the seed, best first. Where it leaves the range loose, and passes remain, they cover all ranges."""
+    """Conics that fit the seed, best first. Where it leaves the range loose, and passes remain, they cover
+    all ranges."""
     if not seed.is_short:
         return likeliest(seed.conic_fits(np.concatenate([triplet_states(seed), circle_states(seed)])))
     fits = likeliest(seed.conic_fits(triplet_states(seed)))

@@ -28,9 +28,13 @@ def triplet_states(seed: SubArc) -> Floats:
     rates = _node_rates(seed, revolutions)
     assumed, triplets = rates.repeat(len(triplets)), np.tile(triplets, (len(rates), 1))
     seed.budget.spend(len(triplets) * _WORK_A_REVOLUTION * (1 + revolutions))
-    states, problems = orbits_through(seed.arc, triplets, np.full(len(triplets), seed.epoch), revolutions, assumed)
+    states, problems = orbits_through(
+        seed.arc, triplets, np.full(len(triplets), seed.epoch), revolutions, assumed
+    )
     if len(rates) > 1:
-        states = states[abs(secular_motions(seed.forces, states)[0] - assumed[problems]) < rates[1] - rates[0]]
+        states = states[
+            abs(secular_motions(seed.forces, states)[0] - assumed[problems]) < rates[1] - rates[0]
+        ]
     return for_secular_model(seed, states)
 
 

@@ -6,15 +6,15 @@ from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from gooding._core.errors import InputError
-from gooding._core.validation import positive_number
-from gooding._estimation.estimate import Options
+from gooding._core.validation import positive_number, require_choice
+from gooding._estimation.batch import Options
 from gooding._estimation.survey.batches import even_batches, run_on_executor
 from gooding._estimation.survey.exclusions import Listed
 from gooding._estimation.survey.jobs import Jobs, plan_jobs
 from gooding._estimation.survey.outcomes import failure, run_jobs
 from gooding._io.arguments import TimeLike, time_argument
 from gooding._model.observations import Observations
-from gooding._model.results import Result
+from gooding._model.results import LOST, Result
 from gooding._model.sightings import Centre, Sighting
 
 if TYPE_CHECKING:
@@ -47,7 +47,8 @@ def determine(
     """Find the orbits of each object in what `gooding.read` returned, with no starting guess.
 
     The results are in the order in which the objects first appear, and each has its `orbits` best first.
-    An object that has no orbit has the status "failed" and a warning. Only a bad argument raises.
+    An object that has no orbit has the status "failed" and a warning. Only a bad argument raises: even a
+    fault in gooding fails only its own object, whose first warning then says so.
 
     Args:
         objects: The names of the objects wanted, by any of their designations. By default, all.
@@ -94,8 +95,7 @@ def checked_options(
         ("aberrated", aberrated, (True, False, None)),
         ("refracted", refracted, (True, False, None)),
     ):
-        if value not in choices:
-            raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}")
+        require_choice(value, name, choices)
     return Options(
         centre=centre,
         epoch=None if epoch is None else time_argument(epoch, "the epoch"),
@@ -113,7 +113,7 @@ def run_all(
     results = {}
     for index, outcome in _outcomes(jobs, options, executor):
         if isinstance(outcome, BaseException):
-            outcome = failure(jobs, index, f"the worker did not finish: {type(outcome).__name__}: {outcome}")
+            outcome = failure(jobs, index, f"{LOST}: {type(outcome).__name__}: {outcome}")
         results[index] = outcome
         if progress:
             progress(len(results), len(jobs))

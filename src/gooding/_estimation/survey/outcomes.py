@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from gooding._astrometry.tracks import make_tracks
 from gooding._core.errors import GoodingError
-from gooding._estimation.estimate import Estimator, Options
+from gooding._estimation.batch import Batch, Options
+from gooding._estimation.estimate import estimate
+from gooding._estimation.routine import routine_results
 from gooding._estimation.survey.jobs import Jobs
 from gooding._model.results import FAULT, Result, ResultStatus
 
@@ -16,8 +18,8 @@ def run_jobs(options: Options, jobs: Jobs) -> list[Result]:
             aberrated=options.aberrated,
             refracted=options.refracted,
         )
-        estimator = Estimator(tracks, options)
-        routine = estimator.routine_results()
+        batch = Batch(tracks, options)
+        routine = routine_results(batch)
     except Exception as error:
         if len(jobs) == 1:
             return [failure(jobs, 0, _cause(error))]
@@ -25,7 +27,7 @@ def run_jobs(options: Options, jobs: Jobs) -> list[Result]:
     results = []
     for index, warnings in enumerate(jobs.warnings):
         try:
-            result = routine.get(index) or estimator.result(index)
+            result = routine.get(index) or estimate(batch, index)
             results.append(replace(result, warnings=result.warnings + warnings) if warnings else result)
         except Exception as error:
             results.append(failure(jobs, index, _cause(error)))

@@ -27,7 +27,9 @@ def states_and_roots(fits: Fits, inflation: Floats, epochs: Floats) -> tuple[Flo
     motion = Propagator(arcs.centre, arcs.perturbed)
     for index in np.flatnonzero(epochs != fits.epochs):
         own = index, slice(fits.sizes[index])
-        states[own], transition = motion.propagate_with_transition(states[own], fits.epochs[index], epochs[index])
+        states[own], transition = motion.propagate_with_transition(
+            states[own], fits.epochs[index], epochs[index]
+        )
         roots[own] = transition @ roots[own]
     curved = is_curved(fits)
     if curved.any():
@@ -37,12 +39,15 @@ def states_and_roots(fits: Fits, inflation: Floats, epochs: Floats) -> tuple[Flo
 
 def is_curved(fits: Fits) -> Mask:
     body = fits.arcs.body
-    return mean_motion(fits.states, body.mu) * fits.arcs.days[fits.objects] * body.units_per_day > _CURVED_PHASE
+    return (
+        mean_motion(fits.states, body.mu) * fits.arcs.days[fits.objects] * body.units_per_day > _CURVED_PHASE
+    )
 
 
 def is_bounded(fits: Fits) -> Mask:
     """Whether the sightings set any bound on the position."""
-    return np.sqrt((fits.roots[:, :3] ** 2).sum(axis=(1, 2))) < _UNBOUNDED * norm(fits.states[:, :3])
+    bounded: Mask = np.sqrt((fits.roots[:, :3] ** 2).sum(axis=(1, 2))) < _UNBOUNDED * norm(fits.states[:, :3])
+    return bounded
 
 
 def _second_order_term(states: Floats, roots: Floats, mu: float) -> Floats:

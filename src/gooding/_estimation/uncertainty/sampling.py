@@ -1,8 +1,8 @@
 """Importance sampling of the posterior of a short arc.
 
 The range and its rate are drawn from the Gaussians of `ranging`'s grid. The other four components are fitted
-to each draw, and then drawn from their own Gaussian. With the likelihood L and the square-root covariance S of
-that fit, the prior p, the node's window W and the density g of the draw, the weight is L p det(S) W / g.
+to each draw, and then drawn from their own Gaussian. With the likelihood L and the square-root covariance S
+of that fit, the prior p, the node's window W and the density g of the draw, the weight is L p det(S) W / g.
 """
 
 import numpy as np
@@ -54,7 +54,8 @@ def resampled(weights: Floats, count: int) -> Rows:
 
 
 def _weighed_as_fitted(fit: Fits) -> tuple[Arcs, int, float]:
-    """The used sightings with the errors that the covariance has, the pivot among them, and the fit's cost."""
+    """The used sightings with the errors that the covariance has, the pivot among them, and the fit's
+    cost."""
     variances = (fit.arcs.variances + fit.added_variances[:, None]) * Diagnostics(fit).inflation
     used = np.flatnonzero(fit.used)
     rows = np.union1d(used[evenly(len(used), _MAX_ROWS)], fit.pivots)
@@ -70,16 +71,21 @@ def _draws(
     """A state from each of these nodes, its cost and its weight."""
     arc, line = grid.arcs, grid.states[0, :3] - grid.sites[0]
     radial = np.kron(np.eye(2), line / np.sqrt(line @ line))
+    triangles = np.linalg.qr((radial @ grid.roots[:, :6, :6]).mT, mode="r")
     # `whiten` takes a change of state to the range and its rate, in independent sigmas.
-    whiten = np.linalg.solve(np.linalg.qr((radial @ grid.roots[:, :6, :6]).mT, mode="r").mT, radial)[nodes]
+    whiten = np.linalg.solve(np.asarray(triangles).mT, radial)[nodes]
     steps = dot(grid.roots[nodes], random.standard_normal((len(nodes), 1, STATE_SIZE)))
     starts, offsets = grid.states[nodes] + steps, dot(whiten, steps[:, None, :6])
     priors = _PIN * np.concatenate([whiten, dot(whiten, starts[:, None, :6])[:, :, None]], axis=2)
-    fits = corrected(arc, forces, Errors.AS_STATED, starts, grid.pivots[0], budget, priors=priors, max_steps=1)
+    fits = corrected(
+        arc, forces, Errors.AS_STATED, starts, grid.pivots[0], budget, priors=priors, max_steps=1
+    )
     states = fits.states + dot(fits.roots, random.standard_normal((len(nodes), 1, STATE_SIZE)))
 
     blur = np.broadcast_to(SETTINGS.prior_blur**2 * np.eye(2), (len(nodes), 2, 2))
     logs = log_prior(arc, states, fits.epochs, fits.sites, blur) + fits.log_volumes - fits.costs / 2
-    logs += log_window(ranges[nodes], fits.ranges) + dot(offsets, offsets) / 2 - np.log(np.bincount(nodes)[nodes])
+    logs += (
+        log_window(ranges[nodes], fits.ranges) + dot(offsets, offsets) / 2 - np.log(np.bincount(nodes)[nodes])
+    )
     logs[~np.isfinite(logs)] = -np.inf
     return states, fits.costs, np.exp(logs - logs.max())

@@ -23,7 +23,9 @@ _SMOOTH_PASSAGE = 0.5
 
 def element_sigmas(body: CentralBody, states: Floats, roots: Floats) -> Floats:
     """Rows (m, 8) in the order of `Elements`, from states and roots (m, 6 or more, k). T's is in days."""
-    nudges = _NUDGE * np.column_stack([norm(states[:, :3]), circular_speed(states, body.mu)]).repeat(3, axis=1)
+    nudges = _NUDGE * np.column_stack([norm(states[:, :3]), circular_speed(states, body.mu)]).repeat(
+        3, axis=1
+    )
     nearby = states[:, None, :6] + np.concatenate([np.zeros((1, 6)), np.eye(6), -np.eye(6)]) * nudges[:, None]
     table = element_table(body.on_reference_plane(nearby), body.mu, 0.0)
     a, q, e, i, _, _, passage, _ = table[:, :1].transpose(2, 0, 1)
@@ -61,7 +63,9 @@ def _equinoctial(table: Floats, sense: Floats, motion: Floats) -> Floats:
 @functools.cache
 def _sample(size: int) -> Floats:
     """(size, draws), close to normal, with exactly the mean and the covariance of a standard normal."""
-    turns = np.outer(np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37][:size]), np.arange(1, _DRAWS // 2 + 1) ** 2)
+    turns = np.outer(
+        np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37][:size]), np.arange(1, _DRAWS // 2 + 1) ** 2
+    )
     even = turns % 1
     # Tukey's approximation to the normal quantile.
     half = np.linalg.qr((even**0.14 - (1 - even) ** 0.14).T)[0].T * np.sqrt(_DRAWS / 2)

@@ -46,7 +46,9 @@ def spread_of(ranking: Ranking, budget: Budget) -> Spread:
     loose = (fits.is_loose | ~fits.converged).any() and not is_curved(fits[:1])[0]
     if loose and (sample := sample_by_ranging(fits[:1], random, budget)):
         fits = _led_by_a_central_orbit(fits, *sample, budget)
-        states = sample[0][np.linspace(0, len(sample[0]) - 1, SETTINGS.spread_size - len(fits)).astype(np.intp)]
+        states = sample[0][
+            np.linspace(0, len(sample[0]) - 1, SETTINGS.spread_size - len(fits)).astype(np.intp)
+        ]
         epochs = np.full(len(states), ranking.fits.epochs[0])
     else:
         owners = resampled(ranking.shares, SETTINGS.spread_size - len(fits))
@@ -56,26 +58,30 @@ def spread_of(ranking: Ranking, budget: Budget) -> Spread:
 
 def _gaussian_draws(fits: Fits, owners: Rows, random: np.random.Generator) -> Floats:
     scales = np.sqrt(Diagnostics(fits).inflation)[owners, None]
-    steps = (fits.bounded_roots[owners] @ random.standard_normal((len(owners), STATE_SIZE, 1)))[:, :, 0] * scales
+    steps = (fits.bounded_roots[owners] @ random.standard_normal((len(owners), STATE_SIZE, 1)))[
+        :, :, 0
+    ] * scales
     states = fits.states[owners]
     return np.where(is_curved(fits)[owners, None], moved(states, steps, fits.arcs.body.mu), states + steps)
 
 
 def _led_by_a_central_orbit(fits: Fits, states: Floats, costs: Floats, budget: Budget) -> Fits:
-    """On a loose arc, least squares runs off to an absurd orbit for a trifling gain. If the first lies outside
-    the central 90% of the sample, a representative sample takes its place."""
+    """On a loose arc, least squares runs off to an absurd orbit for a trifling gain. If the first lies
+    outside the central 90% of the sample, a representative sample takes its place."""
     best, exact = fits[:1], len(fits.arcs.times) == 3
     measures = _measures(best, states)
     ranks = (measures < _measures(best, best.states)).mean(axis=0) - 0.5
     if exact:
-        # A sample seldom comes as near to a circle as the one exact orbit may.
-        ranks[3:] = max(ranks[3], 0), min(ranks[4], 0)
+        # An exact orbit may be rounder, or nearer to the plane, than any sample, and be none the worse.
+        ranks = np.array([ranks[0], max(ranks[3], 0)])
     if best.converged[0] and (abs(ranks) < _CENTRAL).all():
         return fits
     distances = abs(measures.argsort(axis=0).argsort(axis=0) / len(states) - 0.5).max(axis=1)
     # The prior's liking for whatever is near says nothing of how usual an orbit is.
     blur = np.zeros((len(states), 2, 2))
-    usual = log_prior(best.arcs, states, best.epochs.repeat(len(states)), best.sites, blur) + 2 * np.log(measures[:, 0])
+    usual = log_prior(best.arcs, states, best.epochs.repeat(len(states)), best.sites, blur) + 2 * np.log(
+        measures[:, 0]
+    )
     inside = distances <= max(_WELL_INSIDE, distances.min())
     central = _fitted_in_place(best, states[np.where(inside, usual - costs / 2, -np.inf).argmax()], budget)
     if not np.isfinite(central.scores[0]):
@@ -99,7 +105,7 @@ def _fitted_in_place(fit: Fits, state: Floats, budget: Budget) -> Fits:
     scales = np.repeat([norm(state[:3] - fit.sites[0]), circular_speed(state, arc.body.mu)], 3)
     for width, steps in ((_PIN, SETTINGS.max_steps), (1.0, 0)):
         priors = np.column_stack([np.eye(6), states[0, :6]]) / (width * scales[:, None])
-        problem = arc, arc.forces(integrated=True, secular=False), Errors.WITH_OUTLIERS, states, fit.pivots, budget
+        problem = arc, arc.forces(integrated=True), Errors.WITH_OUTLIERS, states, fit.pivots, budget
         fit = corrected(*problem, priors=priors[None], max_steps=steps)
         states = fit.states
     return replace(fit, converged=np.ones(1, bool))
