@@ -116,6 +116,7 @@ contains
     if (all(used .eqv. problem%used)) then
       call leave_one_out(problem, found, x)
       worst = maxloc(x, 1, used)
+      if (found%common_floor > 0) x(worst) = max(x(worst), studentised(problem, found, x(worst)))
       if (x(worst) > problem%limits%reject .and. count(used) > min_used) then
         used(worst) = .false.
       else
@@ -128,6 +129,21 @@ contains
     changed = any(used .neqv. problem%used)
     problem%used = used
   end subroutine reject_and_recover
+
+  !> A wrong sighting may have raised the floor that excuses it. So it is also judged by the scale that the
+  !> others would have without it. This is the chi-squared with the probability of that F test.
+  pure real(dp) function studentised(problem, found, x)
+    type(fit_problem), intent(in) :: problem
+    type(fit), intent(in) :: found
+    real(dp), intent(in) :: x
+    real(dp) :: total, freedom, stated_share
+
+    total = sum(chi_squares(problem, found%point), problem%used)
+    freedom = 2*count(problem%used) - problem%size - 2
+    stated_share = sum(problem%seen%variance/problem%variance)/size(problem%variance)
+    studentised = 0
+    if (freedom > 0) studentised = freedom*logarithm(total/max(total - x, freedom*stated_share))
+  end function studentised
 
   !> Also sets each sighting's leverage, the trace of H.
   pure subroutine leave_one_out(problem, found, x)

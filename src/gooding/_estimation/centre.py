@@ -6,8 +6,8 @@ from gooding._astrometry.centres import CENTRES
 from gooding._core.vectors import Mask, Rows
 from gooding._engine.correction import Errors
 from gooding._estimation.batch import Batch
-from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Budget, Fits, corrected
+from gooding._estimation.quality import Quality
 from gooding._estimation.settings import SETTINGS
 from gooding._model.sightings import Centre
 
@@ -19,20 +19,20 @@ def first_centre(batch: Batch, index: int) -> Centre:
     return batch.stated_centres[index] or ("earth" if batch.rates[index] > SETTINGS.fast_rate else "sun")
 
 
-def needs_no_rival(batch: Batch, objects: Rows, found: Diagnostics, good: Mask) -> Mask:
+def needs_no_rival(batch: Batch, objects: Rows, found: Quality) -> Mask:
     """Whether these objects' fits leave no room for one about the other centre."""
     centre = found.arcs.centre
     nearest, farthest = np.multiply(SETTINGS.regime(OTHER[centre]).ranges, CENTRES[OTHER[centre]].km_per_unit)
     ranges_km = found.fits.ranges * CENTRES[centre].km_per_unit
     stated = [batch.stated_centres[index] is not None for index in objects.tolist()]
-    settled: Mask = good & (found.is_checked | (ranges_km < nearest) | (ranges_km > farthest))
+    settled: Mask = found.is_firm & (found.is_checked | (ranges_km < nearest) | (ranges_km > farthest))
     return settled | stated | (batch.rates[objects] < SETTINGS.min_satellite_rate)
 
 
 def comparable_score(batch: Batch, index: int, fit: Fits) -> float:
-    """The score of one fit, with the same default errors whichever its centre."""
+    """The score of one fit, with the same default errors whichever its centre, and the odds against that."""
     if fit.arcs.centre == "earth":
         arc = batch.arcs("earth", [index], errors_as="sun")
         problem = arc, arc.forces(integrated=True), Errors.WITH_OUTLIERS, fit.states, fit.pivots
         fit = corrected(*problem, Budget(0), sizes=fit.sizes, max_steps=0)
-    return float(fit.scores[0])
+    return float(fit.scores[0]) + SETTINGS.centre_margin * (fit.arcs.centre != first_centre(batch, index))

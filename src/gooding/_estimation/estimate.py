@@ -43,8 +43,7 @@ def estimate(batch: Batch, index: int) -> Result:
         batch.stated_centres[index],
     )
     finding = _find(batch, index, centre, budget)
-    good = np.array([finding is not None and finding.status is ResultStatus.GOOD])
-    if not (needs_no_rival(batch, np.array([index]), finding.quality, good)[0] if finding else stated):
+    if not (needs_no_rival(batch, np.array([index]), finding.quality)[0] if finding else stated):
         budget.left = max(budget.left, budget.whole / 3)
         findings = filter(None, (finding, _find(batch, index, OTHER[centre], budget)))
         finding = min(

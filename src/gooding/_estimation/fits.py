@@ -167,7 +167,12 @@ def corrected(
     objects = arcs.owners[pivots]
     limits = Limits(
         *(SETTINGS.reject, SETTINGS.recover, SETTINGS.tail, SETTINGS.clip, SETTINGS.significance),
-        *(SETTINGS.station_ratio, regime.top_speed, SETTINGS.settled, SETTINGS.error_bound),
+        *(
+            SETTINGS.station_ratio,
+            regime.top_speed,
+            SETTINGS.settled if arcs.days.max() > regime.short_days else SETTINGS.settled_short,
+            SETTINGS.error_bound,
+        ),
         *[regime.force_sigma] * 3,
     )
     states, summaries, roots, details, work = correction.correct(

@@ -35,6 +35,10 @@ class Quality(Diagnostics):
         weak: Mask = ~(firm & (sigmas[3] < regime.weak_i_deg)) | (2 * self.counts <= self.fits.sizes)
         return weak
 
+    @property
+    def is_firm(self) -> Mask:
+        return self.is_sound & ~self.is_weak
+
     @cached_property
     def below_horizon(self) -> Floats:
         """How many sightings are."""

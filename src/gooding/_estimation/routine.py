@@ -1,6 +1,6 @@
 """The short way for routine objects, all at once: two triplets, conic fits, and one with the full forces.
 
-It keeps an object only if its arc is short, a single orbit leads, and that orbit is good. The rest are left
+It keeps an object only if its arc is short, a single orbit leads, and that orbit is firm. The rest are left
 to the search.
 """
 
@@ -19,7 +19,7 @@ from gooding._estimation.quality import Quality
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.status import verdicts
 from gooding._io.packing import is_comet
-from gooding._model.results import Result, ResultStatus
+from gooding._model.results import Result
 
 _MIN_SIGHTINGS = 6  # for two triplets that share none
 # Objects are fitted together only within such a time, for the planets must be placed over all of it.
@@ -39,7 +39,7 @@ def routine_results(batch: Batch) -> dict[int, Result]:
         for period in np.unique(periods[short]):
             together = np.flatnonzero(short & (periods == period))
             if len(fits := routine_fits(arcs.objects(together))):
-                results |= _good_results(batch, objects[together][fits.objects], fits)
+                results |= _firm_results(batch, objects[together][fits.objects], fits)
     return results
 
 
@@ -53,12 +53,10 @@ def routine_fits(arcs: Arcs) -> Fits:
     return fits[fits.converged & ~fits.is_loose]
 
 
-def _good_results(batch: Batch, objects: Rows, fits: Fits) -> dict[int, Result]:
+def _firm_results(batch: Batch, objects: Rows, fits: Fits) -> dict[int, Result]:
     found = AtEpoch(fits)
     quality = Quality(fits, batch.tracks, found.elements, found.sigmas)
-    judged = verdicts(quality)
-    good = np.array([status is ResultStatus.GOOD for status, _ in judged])
-    done = good & (quality.is_checked | quality.is_clean) & needs_no_rival(batch, objects, quality, good)
+    done = (quality.is_checked | quality.is_clean) & quality.is_firm & needs_no_rival(batch, objects, quality)
     done &= ~may_outgas(
         quality, np.array([is_comet(batch.tracks.names[index]) for index in objects.tolist()])
     )
@@ -68,7 +66,7 @@ def _good_results(batch: Batch, objects: Rows, fits: Fits) -> dict[int, Result]:
     return {
         index: batch.result(index, *verdict, (orbit,))
         for index, verdict, orbit, kept in zip(
-            objects.tolist(), judged, orbits, done & found.reached, strict=True
+            objects.tolist(), verdicts(quality), orbits, done & found.reached, strict=True
         )
         if kept
     }

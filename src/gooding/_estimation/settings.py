@@ -170,6 +170,8 @@ class Settings:
     """Of one differential correction."""
     settled: float = 0.01
     """The gain in chi-squared below which no step is worth taking: a tenth of a sigma."""
+    settled_short: float = 1e-6
+    """The same on a short arc, where a step is cheap and a sigma may be large."""
     candidate_margin: float = 45.0
     """Wider than the margin for listing, for the order may change as the arc grows."""
     untried_odds: float = 0.01
@@ -201,7 +203,9 @@ class Settings:
     min_satellite_rate: float = 0.03
     """No satellite seems slower, not even a geostationary one that is seen at the same hour each night."""
     fast_rate: float = 1.0
-    """Few asteroids are faster. It only says which centre to try first."""
+    """Few asteroids are faster, and few satellites slower. It says which centre is tried first."""
+    centre_margin: float = 9.2
+    """Odds of a hundred to one, by which the other centre must win: one of its many orbits may be lucky."""
 
     # The status.
     min_share_used: float = 0.7
