@@ -1,4 +1,4 @@
-"""The whole command, start-up included: one file of 200 sightings, and surveys of two sizes.
+"""The whole command, start-up included: one file of 200 sightings, and surveys beside the first release.
 
 python -m benchmarks.command [OBJECTS]
 """
@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from benchmarks import release
 from benchmarks.timing import best_seconds, print_table
-from gooding._engine.threads import thread_count
 from scripts import make_examples
 from tests.support import simulation
 
@@ -36,17 +36,25 @@ def seconds(command):
 
 
 def survey(folder, count):
+    """A row for each version, on one core."""
     lines, truth = simulation.survey_lines(count)
     (folder / "survey.obs").write_text("".join(lines))
-    elapsed, memory = watched([GOODING, "orbit", folder / "survey.obs", "--output", folder / "survey.csv"])
-    with (folder / "survey.csv").open() as stream:
-        rows = list(csv.DictReader(stream))
-    good = [(row, a) for row, a in zip(rows, truth[:, 0], strict=True) if row["status"] == "good"]
-    right = sum(abs(float(row["a"]) - a) < 4 * float(row["sigma_a"]) for row, a in good)
-    failed = sum(row["status"] == "failed" for row in rows)
-    cores = thread_count(None)
-    speed = f"{count / elapsed / cores:.0f}"
-    return f"{count:,}", cores, f"{elapsed:.1f}", speed, f"{memory / 2**20:.0f}", len(good), right, failed
+    for version, python in ((release.COMMIT, release.python()), ("now", sys.executable)):
+        files = [folder / "survey.obs", "--output", folder / "survey.csv"]
+        elapsed, memory = watched([python, "-P", "-m", "gooding", "orbit", *files, "--jobs", "1"])
+        with (folder / "survey.csv").open() as stream:
+            rows = list(csv.DictReader(stream))
+        good = [(row, a) for row, a in zip(rows, truth[:, 0], strict=True) if row["status"] == "good"]
+        right = sum(abs(float(row["a"]) - a) < 4 * float(row["sigma_a"]) for row, a in good)
+        yield (
+            f"{count:,}",
+            version,
+            f"{elapsed:.1f}",
+            f"{count / elapsed:.0f}",
+            f"{memory / 2**20:.0f}",
+            len(good),
+            right,
+        )
 
 
 def watched(command):
@@ -56,7 +64,7 @@ def watched(command):
     while True:
         try:
             most = max(most, sum(each.memory_info().rss for each in [process, *process.children()]))
-            status = process.wait(0.25)
+            status = process.wait(0.05)
             break
         except (psutil.TimeoutExpired, psutil.NoSuchProcess):
             continue
@@ -71,13 +79,13 @@ if __name__ == "__main__":
         one_file(Path(temporary))
         headings = [
             "objects",
-            "cores",
+            "version",
             "seconds",
-            "objects a second a core",
+            "objects a second",
             "MiB",
             "good",
             "of them, a within 4 sigma",
         ]
         print_table(
-            [*headings, "failed"], [survey(Path(temporary), count) for count in (objects // 10, objects)]
+            headings, [row for count in (objects // 10, objects) for row in survey(Path(temporary), count)]
         )

@@ -6,13 +6,17 @@ Arguments keep only the populations whose names hold one of them.
 import argparse
 import time
 from collections import Counter
+from dataclasses import replace
 
+import erfa
 import numpy as np
 
+import gooding
 from benchmarks.timing import print_table
+from gooding._core.constants import J2000_JD
 from gooding._model.results import ResultStatus
 from tests.support.fitting import fit_track
-from tests.support.simulated_tracks import POPULATIONS, draw
+from tests.support.simulated_tracks import POPULATIONS, SITE, draw
 
 CHI_SQUARED_95 = 12.592  # of 6 degrees of freedom
 CHI_SQUARED_WRONG = 100.0
@@ -27,12 +31,17 @@ def squared_error(case, orbit):
     return offset @ np.linalg.solve(orbit.covariance[:6, :6] / np.outer(sigmas, sigmas), offset)
 
 
-def spread_holds_truth(case, result):
-    """Whether each component of the true state lies within the range of the spread's."""
-    if result.spread is None or result.centre != case.centre:
+def radius_holds_truth(case, result):
+    """Whether the true object is within the predicted 95% radius, as long after the arc as that is long."""
+    if result.centre != case.centre:
         return False
-    truth = case.true_state(result.orbits[0])
-    return bool(((result.spread.min(axis=0) <= truth) & (truth <= result.spread.max(axis=0))).all())
+    orbit, times = result.orbits[0], case.track.times
+    truth = replace(orbit, state=case.true_state(orbit), drag=case.state[6] if len(case.state) > 6 else None)
+    site = SITE.latitude_deg, SITE.east_longitude_deg, SITE.height_m
+    later = J2000_JD + 2 * times[-1] - times[0]
+    ours, true = (gooding.predict(each, later, site) for each in (result, replace(truth, covariance=None)))
+    angles = np.radians([ours.ra_deg, ours.dec_deg, true.ra_deg, true.dec_deg])
+    return bool(erfa.seps(*angles)[0] <= ours.error_95_arcsec[0] * erfa.DAS2R)
 
 
 def outcome(case, result):
@@ -41,8 +50,7 @@ def outcome(case, result):
         return "inside" if error < CHI_SQUARED_95 else "outside" if error < CHI_SQUARED_WRONG else "wrong"
     if result.status in (ResultStatus.DOUBTFUL, ResultStatus.FAILED):
         return "lost"
-    listed = any(squared_error(case, orbit) < 2 * CHI_SQUARED_95 for orbit in result.orbits)
-    return "covered" if listed or spread_holds_truth(case, result) else "missed"
+    return "covered" if radius_holds_truth(case, result) else "missed"
 
 
 def row(name, count, wrong):
@@ -67,7 +75,7 @@ def main():
     parser.add_argument("--wrong", type=int, default=0, help="bad sightings in each track")
     options = parser.parse_args()
     headings = ["population", "objects", "good", "truth in 95% region", "over 10 sigma off"]
-    headings += ["weak or ambiguous", "truth listed or in spread", "doubtful or failed", "median ms"]
+    headings += ["weak or ambiguous", "truth in 95% radius", "doubtful or failed", "median ms"]
     rows = (
         row(name, options.count // (5 if _is_slow(population) else 1), options.wrong)
         for name, population in POPULATIONS.items()

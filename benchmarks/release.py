@@ -1,4 +1,4 @@
-"""The first release, as a peer."""
+"""The first release, as a peer. Run as a module, it records that release's answers for the tests."""
 
 import functools
 import hashlib
@@ -7,6 +7,8 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+
+from tests.support import gate
 
 COMMIT = "07ef330"
 _ROOT = Path(__file__).resolve().parents[1]
@@ -45,3 +47,17 @@ def recorded_answers(cases):
 
 def _as_json(cases):
     return json.dumps([(case.text, case.sites, case.options) for case in cases])
+
+
+def record_gate():
+    cases = gate.cases()
+    rows = {
+        case.name: {"status": answer["status"]} | (answer["orbits"][0] if answer["orbits"] else {})
+        for case, answer in zip(cases, answers(python(), cases), strict=True)
+    }
+    lines = ",\n".join(f"{json.dumps(name)}: {json.dumps(row)}" for name, row in rows.items())
+    gate.RECORD.write_text(f"{{\n{lines}\n}}\n")
+
+
+if __name__ == "__main__":
+    record_gate()

@@ -46,7 +46,9 @@ def test_python_gives_what_the_command_gives(objects):
 def test_the_table_shows_the_numbers_of_the_json(orbit, objects):
     best, done = objects(ASTEROID)[0]["orbits"][0], orbit(ASTEROID)
     for name in ("a", "q", "e", "i", "node", "peri"):
-        assert re.search(rf"(?m)^  {name} .* {best['elements'][name]:.6f} ", done.stdout)
+        value, sigma = re.search(rf"(?m)^  {name} \D+ ([\d.]+) +([\d.]+)", done.stdout).groups()
+        assert float(sigma) == pytest.approx(best["sigmas"][name], rel=0.05)
+        assert float(value) == pytest.approx(best["elements"][name], abs=min(5e-7, float(sigma) / 15))
     assert f"23 used, 1 set aside; RMS {best['rms_arcsec']:.2f} arcsec" in done.stdout
     assert f"JD {best['epoch_jd_tdb']:.6f} TDB" in done.stdout
     assert f"Set aside: {ASTEROID}:{BAD_LINE}" in done.stdout
@@ -81,7 +83,7 @@ def test_several_orbits_are_all_listed_and_drawn(orbit):
     gooding.save_results(result, "two.json")
     text = orbit("two.json", "--plot", "a.svg").stdout
     assert "2 orbits fit" in text
-    assert re.search(r"A1 +radial push +2.500e-07", text)
+    assert re.search(r"A1 +non-gravitational, radial +2.500e-07", text)
     for each in result.orbits:
         assert f" {each.elements.e:.4f} " in text
         assert f"e {each.elements.e:.3f}" in Path("a.svg").read_text()

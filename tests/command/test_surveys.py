@@ -111,8 +111,8 @@ def _first_object_faults(monkeypatch):
 def test_a_fault_is_never_reported_as_no_orbit(orbit, objects):
     run = orbit(SURVEY, "--format", "csv", *objects, status=70)
     assert "S000001: not fitted: a fault in gooding" in run.stderr
-    assert "no orbit" not in run.stderr
-    assert run.stdout.count(",good,") == (0 if objects else 11)
+    assert "S000001: no orbit" not in run.stderr
+    assert run.stdout.count('"good"') == (0 if objects else 10)
 
 
 @pytest.mark.usefixtures("_first_object_faults")

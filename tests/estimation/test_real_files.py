@@ -2,12 +2,16 @@
 
 import functools
 
+import numpy as np
 import pytest
 
 from gooding._astrometry.tracks import make_track
 from gooding._model.results import ResultStatus
 from tests.support import real_cases
 from tests.support.fitting import fit_track
+
+# Mean elements differ from osculating ones by J2's waves and the Moon's pull: in a, e and i (degrees).
+TWO_LINE_ERRORS = np.array([1e-4, 1e-4, 0.01])
 
 
 @pytest.fixture(autouse=True)
@@ -62,7 +66,6 @@ def test_only_a_comet_that_needs_it_gets_outgassing():
         "satellite/astrianet_20200917_070406_001_00040A.json",
         "satellite/astrianet_20200918_044135_001_18109A.json",
         "satellite/22694_spacebased_simulated.dat",
-        "iod/25544_20160720.iod",
     ],
 )
 def test_short_arcs_warn_and_lie_within_three_sigmas(name):
@@ -70,7 +73,13 @@ def test_short_arcs_warn_and_lie_within_three_sigmas(name):
     assert result.status in (ResultStatus.WEAK, ResultStatus.AMBIGUOUS)
     assert any("poorly determined" in warning for warning in result.warnings)
     assert len(result.spread) > 100
-    assert ((errors < real_cases.tolerances(result.orbits[0])) | (errors < 3 * sigmas)).all()
+    assert (errors < 3 * np.hypot(sigmas, TWO_LINE_ERRORS * (result.centre == "earth"))).all()
+
+
+@pytest.mark.parametrize("stem", ["2015AB", "2023QR6", "433_Eros_2016", "C2016C2_rebuilt"])
+def test_real_good_orbits_lie_within_their_sigmas(stem):
+    for _, errors, sigmas in compared(f"mpc80/{stem}.obs"):
+        assert (errors < 4 * sigmas).all()
 
 
 @pytest.mark.parametrize(

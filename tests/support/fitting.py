@@ -4,9 +4,11 @@ from dataclasses import fields
 
 import numpy as np
 
+from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.batch import Batch, Options
 from gooding._estimation.estimate import estimate
 from gooding._estimation.routine import routine_results
+from gooding._estimation.states import padded
 from gooding._model.coded import Coded
 from gooding._model.track import Tracks
 
@@ -23,3 +25,10 @@ def batch_of(track, left_out=None, **options):
 def fit_track(track, left_out=None, **options):
     batch = batch_of(track, left_out, **options)
     return routine_results(batch).get(0) or estimate(batch, 0)
+
+
+def arc_and_truth(case):
+    """A simulated object's arc, and its true state (1, 9) at the middle sighting."""
+    arc = batch_of(case.track).arcs(case.centre, [0])
+    state = Propagator(case.centre).propagate(case.state, case.epoch, arc.times[len(arc.times) // 2])
+    return arc, padded(state[None])

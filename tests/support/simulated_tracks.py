@@ -88,10 +88,7 @@ def draw(population, seed, *, wrong=0):
     blank = [_sighting(k, start + offset) for k, (start, offset) in enumerate(
         (start, offset) for start in visits for offset in population.visit_s
     )]  # fmt: skip
-    geometry = make_track("", blank).about[population.centre]
-    lines = erfa.pn(motion.lines(state, epoch, geometry))[1]
-    if population.centre == "earth":
-        lines = light.aberrate(lines, -earth_state(geometry.times)[:, 3:] * AU_KM / DAY_S)
+    lines = _astrometric_lines(make_track("", blank), population.centre, state, epoch)
     noise = rng.normal(size=(len(lines), 2))
     for row in rng.choice(len(lines), wrong, replace=False):
         noise[row] *= 30 * 100 ** rng.random() / np.hypot(*noise[row])
@@ -105,6 +102,28 @@ def draw(population, seed, *, wrong=0):
         for row, (x, y) in zip(blank, angles.tolist(), strict=True)
     ]
     return Case(make_track("simulated", seen), population.centre, state, epoch)
+
+
+def seen_again(case, state, epoch):
+    """The same sightings, with the same noise, of an object that has another state."""
+    old, new = (
+        np.degrees(erfa.c2s(_astrometric_lines(case.track, case.centre, *each)))
+        for each in ((case.state, case.epoch), (state, epoch))
+    )
+    rows = [
+        replace(row, longitude_deg=(row.longitude_deg + east) % 360, latitude_deg=row.latitude_deg + north)
+        for row, (east, north) in zip(case.track.sightings, (new - old).T.tolist(), strict=True)
+    ]
+    return make_track("simulated", rows)
+
+
+def _astrometric_lines(track, centre, state, epoch):
+    lines = erfa.pn(Propagator(centre).lines(state, epoch, track.about[centre]))[1]
+    return (
+        light.aberrate(lines, -earth_state(track.times)[:, 3:] * AU_KM / DAY_S)
+        if centre == "earth"
+        else lines
+    )
 
 
 def _sighting(line, seconds):

@@ -73,6 +73,7 @@ def survey_lines(count, seed=1):
     """A month's survey of `count` objects, each seen three times on each of four nights.
 
     One in ten is a near-Earth asteroid, and the rest are in the main belt. Also returns their elements.
+    A few of the near ones are below the site's horizon.
     """
     rng = np.random.default_rng(seed)
     near = np.arange(count) % 10 == 9

@@ -77,7 +77,7 @@ contains
     integer, intent(in) :: group(:)
     real(dp) :: floors(size(highest))
     integer, parameter :: halvings = 12
-    real(dp), dimension(size(highest)) :: freedom, low, high
+    real(dp), dimension(size(highest)) :: freedom, gate, low, high
     logical :: raised(size(highest)), above(size(highest))
     real(dp) :: mean, variance
     integer :: i
@@ -90,8 +90,9 @@ contains
       freedom(group(i)) = freedom(group(i)) + share
     end do
     floors = least
-    raised = clipped_sums(floors) > mean*freedom + limits%significance*sqrt(variance*abs(freedom)) &
-      .and. freedom > 0
+    gate = mean*freedom + limits%significance*sqrt(variance*abs(freedom))
+    ! Among few sightings, one wild one and ordinary noise must not be enough.
+    raised = freedom > 0 .and. clipped_sums(floors) > max(gate, limits%clip + 2*mean)
     if (.not. any(raised)) return
     low = max(least, minval(stated)/100)
     high = highest

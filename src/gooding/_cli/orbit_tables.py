@@ -230,7 +230,7 @@ def _duration(days: float, places: int = 1) -> tuple[str, str]:
 
 def _number(value: float, places: int, sigma: float | None = None) -> str:
     """With more places if its sigma's two digits need them, as far as a double holds any."""
-    if sigma and math.isfinite(sigma) and math.isfinite(value):
+    if sigma and 0 < sigma < math.inf and math.isfinite(value):
         held = 15 - math.floor(math.log10(max(abs(value), 1)))
         places = max(places, min(1 - math.floor(math.log10(sigma)), held))
     return f"{value:.{places}f}"
@@ -238,7 +238,7 @@ def _number(value: float, places: int, sigma: float | None = None) -> str:
 
 def _digits(value: float, sigma: float) -> int:
     """After the point, in scientific notation."""
-    return max(3, math.ceil(math.log10(abs(value) / sigma)) + 1) if abs(value) > sigma > 0 else 3
+    return max(3, math.ceil(math.log10(abs(value) / sigma)) + 1) if math.inf > abs(value) > sigma > 0 else 3
 
 
 def _sigma(value: float | None) -> str:

@@ -170,9 +170,9 @@ class Diagnostics:
         """Whether the residuals are far more than noise. Errors that were stated too small are no such
         fault."""
         first, second = self.scatters
-        # Lone sightings do not show their noise. If they are many, it may be as much as is usual.
-        usual = self.regime.usual_noise * (self.counts >= SETTINGS.min_lone_sightings)
-        noise = np.where(np.isnan(first), usual, np.where(np.isnan(second), first, second))
+        # Lone sightings do not show their noise, so it is taken to be as much as is usual.
+        noise = np.where(np.isnan(first), self.regime.usual_noise, np.where(np.isnan(second), first, second))
+        noise *= self.counts >= SETTINGS.min_to_show_noise
         return ~((self.excess_over(noise) < SETTINGS.pattern_ratio) & (self.weighted_rms < SETTINGS.hopeless))
 
     @cached_property

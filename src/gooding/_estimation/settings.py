@@ -215,8 +215,8 @@ class Settings:
     """Residuals this many times the stated errors are worth a warning, and no lone tracklet may need them."""
     pattern_ratio: float = 5.0
     """Residuals this many times what noise and the missing forces explain are those of a wrong model."""
-    min_lone_sightings: int = 8
-    """With ten degrees of freedom, large residuals are more likely noise than a wrong orbit."""
+    min_to_show_noise: int = 6
+    """With fewer sightings, large residuals may as well be those of a wrong one, or of a wrong orbit."""
     hopeless: float = math.radians(1)
     """No instrument's errors are so large."""
     unchecked_leverage: float = 1.9

@@ -16,7 +16,7 @@ from gooding._estimation.initial.triplets import for_secular_model
 from gooding._estimation.states import about_z, on_spheres, padded
 from gooding._estimation.sub_arc import SubArc
 
-_PHASE_STEP = 0.4
+_PHASE_STEP, _NEAR_PLANE = 0.4, 0.01
 _MIN_RADII, _MAX_RADII = 100, 10_000
 _HEADINGS = np.linspace(0, 2 * np.pi, 25)
 
@@ -39,8 +39,14 @@ def _circles(seed: SubArc, row: int) -> Floats:
     step, motions = fastest / count, np.linspace(fastest / count, fastest, count)
 
     heights = _offsets(seed, row, motions[:, None], _HEADINGS)[0]
-    radii, before = np.nonzero(heights[:, :-1] * heights[:, 1:] <= 0)
-    headings = _HEADINGS[before] + _HEADINGS[1] * _zero(heights[radii, before], heights[radii, before + 1])
+    sizes, crosses = abs(heights[:, :-1]), heights[:, :-1] * heights[:, 1:] <= 0
+    # Where two roots lie close, the least error of the model removes both.
+    touches = (
+        (sizes < np.roll(sizes, 1, 1)) & (sizes < np.roll(sizes, -1, 1)) & (sizes < _NEAR_PLANE * lowest)
+    )
+    radii, before = np.nonzero(crosses | touches & ~np.roll(crosses, 1, 1))
+    shares = _zero(heights[radii, before], heights[radii, before + 1])
+    headings = _HEADINGS[before] + _HEADINGS[1] * np.where(crosses[radii, before], shares, 0)
     early, late = _offsets(seed, row, motions[radii] + [[0], [step]], headings)[1]
     met = (early * late < 0) & (abs(early - late) < np.pi)
     motions, headings = (motions[radii] + step * _zero(early, late))[met], headings[met]

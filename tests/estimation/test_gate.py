@@ -1,0 +1,28 @@
+"""What the first release found must still be found."""
+
+import numpy as np
+import pytest
+
+from benchmarks.fit_cases import answer
+from tests.support import gate
+
+RECORDED = gate.recorded()
+# The release's fit of these dropped its newest passes, and called the rest good.
+NOW_DOUBTFUL = ()
+
+
+@pytest.mark.parametrize("name", RECORDED)
+def test_the_releases_orbit_is_still_found(name, shared):
+    if "/" in name:
+        shared(name)
+    case, before = (gate.real if "/" in name else gate.simulated)(name), RECORDED[name]
+    now = answer(case.text, case.sites, case.options | {"epoch": before.get("epoch")})
+    if before["status"] != "good":
+        assert now["status"] != "failed" or before["status"] == "failed"
+        return
+    assert now["status"] == ("doubtful" if name in NOW_DOUBTFUL else "good")
+    orbit = now["orbits"][0]
+    assert orbit["centre"] == before["centre"]
+    assert orbit["used"] > 0.9 * before["used"]
+    errors = np.abs([orbit["q"] / before["q"] - 1, orbit["e"] - before["e"], orbit["i"] - before["i"]])
+    assert (errors < [0.002, 0.002, 0.02]).all()

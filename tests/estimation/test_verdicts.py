@@ -1,0 +1,206 @@
+"""Sightings that must not be called good, and their near misses, which must."""
+
+from dataclasses import replace
+
+import erfa
+import numpy as np
+import pytest
+
+import gooding
+from benchmarks.fit_cases import answer
+from benchmarks.fitting import squared_error
+from gooding._astrometry.centres import CENTRES, SUN
+from gooding._astrometry.planets import PLANETS, _state
+from gooding._astrometry.tracks import make_track
+from gooding._ephemeris.propagation import Propagator
+from gooding._model.results import ResultStatus
+from gooding._model.sightings import InertialPosition
+from tests.support import archive
+from tests.support.fitting import fit_track
+from tests.support.simulated_tracks import POPULATIONS, SITE, draw, seen_again
+
+GOOD, DOUBTFUL = ResultStatus.GOOD, ResultStatus.DOUBTFUL
+BELT = POPULATIONS["main belt, 4 nights in 6 weeks"]
+SPARSE = replace(BELT, days=(0, 12, 1500), sigma_arcsec=0.3)
+NIGHTS = replace(
+    POPULATIONS["geostationary, 4 nights"], days=tuple(range(7)), visit_s=(0, 900, 1800, 9000, 9900, 10800)
+)
+
+
+def changed(track, change):
+    return make_track("changed", [change(row, sighting) for row, sighting in enumerate(track.sightings)])
+
+
+def said(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+def after_burn(case, day, speed_km_s):
+    """The same sightings, had the satellite sped up along its path."""
+    motion, time = Propagator("earth"), case.track.times[0] + day
+    state = motion.propagate(case.state, case.epoch, time)
+    state[3:6] *= 1 + speed_km_s / np.linalg.norm(state[3:6])
+    later = seen_again(case, state, time).sightings
+    return changed(case.track, lambda row, x: later[row] if case.track.times[row] > time else x)
+
+
+def test_a_burn_before_the_newest_passes_is_named():
+    result = fit_track(after_burn(draw(NIGHTS, 0), 5.6, 1e-4))
+    assert result.status is DOUBTFUL
+    assert said(result, "the newest 6 sightings do not fit")
+    assert said(result, "manoeuvre")
+
+
+def test_a_burn_in_the_middle_of_the_arc_is_named():
+    result = fit_track(after_burn(draw(NIGHTS, 0), 3.5, 2e-4))
+    assert result.status is DOUBTFUL
+    assert said(result, "manoeuvre")
+
+
+@pytest.mark.parametrize("population", [BELT, SPARSE, NIGHTS, POPULATIONS["low orbit, 8 lone sightings"]])
+def test_optimistic_errors_alone_are_no_fault(population):
+    case, sigma = draw(population, 1), population.sigma_arcsec / 20
+    result = fit_track(
+        changed(
+            case.track, lambda _, x: replace(x, sigma_longitude_arcsec=sigma, sigma_latitude_arcsec=sigma)
+        )
+    )
+    assert result.status is GOOD
+    assert squared_error(case, result.orbits[0]) < 40
+
+
+@pytest.mark.parametrize("population", [BELT, NIGHTS], ids=["asteroid", "satellite"])
+def test_the_wrong_sign_of_a_longitude_is_named(population):
+    site = replace(SITE, east_longitude_deg=-SITE.east_longitude_deg)
+    result = fit_track(changed(draw(population, 0).track, lambda _, x: replace(x, observer=site)))
+    assert result.status is DOUBTFUL
+    assert said(result, "below the horizon")
+    assert said(result, "sign of the site's longitude")
+
+
+def test_an_orbit_that_runs_underground_says_so():
+    case = draw(replace(POPULATIONS["low orbit, 1 pass"], q=(7400, 7500), e=(0, 0.001), sigma_arcsec=0.3), 0)
+    time = case.track.times[5]
+    state = Propagator("earth").propagate(case.state, case.epoch, time) * [1, 1, 1, 0.9, 0.9, 0.9]
+    result = fit_track(seen_again(case, state, time))
+    assert result.status is DOUBTFUL
+    assert said(result, "runs underground")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_lone_tracklet_with_another_motion_is_not_a_good_link(seed):
+    case = draw(SPARSE, seed)
+    assert squared_error(case, fit_track(case.track).orbits[0]) < 30
+    # Across the path, by 5" from each sighting to the next.
+    false = changed(
+        case.track, lambda row, x: replace(x, latitude_deg=x.latitude_deg + max(row - 6, 0) * 5 / 3600)
+    )
+    assert fit_track(false).status is not GOOD
+
+
+def test_station_keeping_is_not_taken_for_eccentricity():
+    population = replace(
+        POPULATIONS["geostationary, 4 nights"], q=(42_164, 42_165), e=(0, 1e-4), i=(0.1, 0.2)
+    )
+    case = draw(replace(population, days=(0, 20, 21, 26, 52, 90)), 0)
+    # Every sighting is where a satellite held over one longitude would be.
+    turns = 2 * np.pi * 1.002737812 * (case.track.times - case.epoch)
+    lines = erfa.rxp(erfa.rz(-turns, np.eye(3)), case.state[:3]) - case.track.about["earth"].sites
+    ra, dec = np.degrees(erfa.c2s(lines))
+    result = fit_track(
+        changed(case.track, lambda row, x: replace(x, longitude_deg=ra[row] % 360, latitude_deg=dec[row]))
+    )
+    assert result.status is not GOOD or result.orbits[0].elements.e < 0.01
+
+
+def test_a_moon_of_jupiter_is_not_a_good_orbit_about_the_sun():
+    case = draw(replace(BELT, days=(0, 10, 30, 60, 90)), 0)
+    planet, mass_ratio, *_ = PLANETS["Jupiter"]
+    state = _state(planet, np.array([case.epoch]))[0] + [0.1, 0, 0, 0, np.sqrt(SUN.mu / mass_ratio / 0.1), 0]
+    # As if from a spacecraft, which has no horizon.
+    sites = [InertialPosition(tuple(site)) for site in case.track.about["earth"].sites]
+    result = fit_track(
+        changed(seen_again(case, state, case.epoch), lambda row, x: replace(x, observer=sites[row]))
+    )
+    assert result.status is DOUBTFUL
+    assert said(result, "bound to Jupiter")
+
+
+@pytest.mark.parametrize("format", ["ades", "csv", "tdm", "mpc80"])
+@pytest.mark.parametrize("name", ["near-Earth, 2 nights", "geostationary, 10 minutes"])
+def test_the_format_does_not_choose_the_centre(name, format):
+    case = draw(POPULATIONS[name], 1)
+    assert fit_track(changed(case.track, lambda _, x: replace(x, format=format))).centre == case.centre
+
+
+@pytest.mark.parametrize("name", ["main belt, 1 night", "near-Earth, 2 nights", "geostationary, 10 minutes"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_printed_orbit_lies_inside_the_spread(name, seed):
+    result = fit_track(draw(POPULATIONS[name], seed).track)
+    body = CENTRES[result.centre]
+    low, high = np.percentile(body.element_table(result.spread, 0.0)[:, 1:4], [5, 95], axis=0)
+    printed = body.element_table(result.orbits[0].state, 0.0)[1:4]
+    assert ((low <= printed) & (printed <= high)).all()
+
+
+def test_the_spread_holds_every_listed_orbit():
+    result = fit_track(
+        draw(replace(POPULATIONS["geostationary, 4 nights"], days=(0, 6), visit_s=(0, 40)), 0).track
+    )
+    assert len(result.orbits) > 3
+    for orbit in result.orbits:
+        assert abs(result.spread - orbit.state).sum(axis=1).min() < 1e-3
+
+
+def fitted_file(path, **options):
+    return gooding.determine(gooding.read(path, **options), merge=True)[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "a"),
+    [
+        *(("2003RM_221", 2.92), ("2003RM_77_326", 2.92), ("243P_118_375", 3.83)),
+        *(("6489_Golevka_364_954", 2.52), ("6489_Golevka_48_902", 2.50)),
+    ],
+)
+def test_real_sparse_arcs_that_jupiter_bends_get_their_count(name, a, shared):
+    assert fitted_file(shared(f"archive/asteroids/sparse_{name}.obs")).orbits[0].elements.a == pytest.approx(
+        a, abs=0.02
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "statuses"),
+    [
+        ("13553_4obs.obs", {"doubtful", "ambiguous"}),
+        ("false_pair.obs", {"doubtful"}),
+        ("Sinope.obs", {"doubtful"}),
+    ],
+)
+def test_real_arcs_of_no_one_asteroid_are_not_good(name, statuses, shared):
+    assert fitted_file(shared(f"archive/asteroids/{name}")).status in statuses
+
+
+def test_a_real_asteroid_in_a_plain_table_orbits_the_sun(shared):
+    assert fitted_file(shared("archive/asteroids/2008EK68.csv")).centre == "sun"
+
+
+def test_a_good_old_plate_stays_when_its_neighbour_goes(shared):
+    residuals = fitted_file(shared("archive/asteroids/Holman.csv")).orbits[0].residuals
+    assert [each.line for each in residuals if each.line <= 5 and not each.used] == [3]
+
+
+@pytest.mark.parametrize(("name", "status"), [("11389", "good"), ("19460", "good"), ("36105", "ambiguous")])
+def test_real_satellites_list_their_two_line_sets_orbit(name, status, shared):
+    shared("archive/satellites")
+    case = next(each for each in archive.satellites() if each.name == name)
+    found = answer(case.text, case.sites, {})
+    assert found["status"] == status
+    assert any(archive.agrees(case, orbit) for orbit in found["orbits"])
+    assert found["orbits"][0]["rms"] < 700
+
+
+def test_a_real_satellite_that_keeps_station_is_doubtful(shared):
+    result = fitted_file(shared("archive/satellites/26052.iod"), sites=archive.SITES)
+    assert result.status is DOUBTFUL
+    assert said(result, "keeps its longitude")
