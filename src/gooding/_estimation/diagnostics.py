@@ -178,9 +178,10 @@ class Diagnostics:
     @cached_property
     def is_sound(self) -> Mask:
         """Whether nearly all sightings and passes fit."""
-        most = (self.counts >= SETTINGS.sound_share_used * self.totals) & (
-            self.passes_lost <= self.passes_used / 9
+        share = np.minimum(
+            self.counts / self.totals, self.passes_used / (self.passes_used + self.passes_lost)
         )
+        most = share >= SETTINGS.sound_share_used
         sound: Mask = most & ~self.fits_badly
         return sound
 

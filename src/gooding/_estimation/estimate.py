@@ -44,7 +44,7 @@ def estimate(batch: Batch, index: int) -> Result:
     )
     finding = _find(batch, index, centre, budget)
     if not (needs_no_rival(batch, np.array([index]), finding.quality)[0] if finding else stated):
-        budget.left = max(budget.left, budget.whole / 3)
+        budget.left = budget.whole / (10 if finding and finding.quality.is_sound[0] else 3)
         findings = filter(None, (finding, _find(batch, index, OTHER[centre], budget)))
         finding = min(
             findings, key=lambda each: comparable_score(batch, index, each.quality.fits), default=None

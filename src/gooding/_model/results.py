@@ -118,7 +118,7 @@ class Result:
     warnings: tuple[str, ...] = ()
     orbits: tuple[Orbit, ...] = ()
     spread: Floats | None = None
-    """For a weak or ambiguous arc: equally likely states (n, 6) that fit, at the first orbit's epoch."""
+    """For a weak or ambiguous arc: the orbits, then equally likely states (n, 6), at the first one's epoch."""
 
 
 def is_fault(result: Result) -> bool:

@@ -28,8 +28,11 @@ def best_of(sub: SubArc, starts: Floats, conic_scores: Floats | None = None) -> 
     """
     budget, first_conic = sub.budget, int(conic_scores is None)
     if sub.is_short:
-        first, *others = (_robustly(sub, state) for state in starts[:, None])
-        return likeliest(first.joined(*others)), True
+        # Here the full forces are cheap, and change little.
+        first, *others = (
+            _robustly(sub, starts[k : k + 1]) for k in range(len(starts)) if not k or budget.left > 0
+        )
+        return likeliest(first.joined(*others)), len(others) + 1 == len(starts)
     if len(starts) == 1:
         return likeliest(_robustly(sub, starts if first_conic else in_phase(sub, starts))), True
     reserve, probes = (1 - _LINEAR_SHARE) * max(budget.left, 0), list[tuple[Floats, Fits]]()

@@ -23,7 +23,7 @@ _CARRIED_ON = 8
 def linked(sub: SubArc, fits: Fits) -> tuple[SubArc, Fits]:
     """The conics, best first, carried to further passes until their count is settled or none fits."""
     while len(fits) and not (sub.is_whole or is_hopeless(fits) or sub.budget.left < 0):
-        trusted = sub.pass_count >= sub.whole.regime.passes_to_trust
+        trusted = sub.pass_count >= sub.whole.regime.passes_to_trust and len(sub.rows) > 3
         if trusted and len(fits) == 1:
             break
         starts, floors = starts_for_next_pass(sub, fits)

@@ -1,7 +1,7 @@
 """The count of revolutions across a gap.
 
 After a time t, an orbit's phase is uncertain by t dn + n k t^2 dB / 2, where n is the mean motion, B the drag
-and k the decay that a unit of it gives. The line of variations (Milani and Gronchi 2010, chapter 10) holds
+and k the decay that a unit of it gives. The line of variations (Milani and Gronchi 2010) holds
 the likeliest state for each phase. Along it, each local minimum of the residual at the next pass is a count.
 """
 
