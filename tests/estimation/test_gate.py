@@ -7,8 +7,8 @@ from benchmarks.fit_cases import answer
 from tests.support import gate
 
 RECORDED = gate.recorded()
-# The release's fit of these dropped its newest passes, and called the rest good.
-NOW_DOUBTFUL = ()
+# The release's fit dropped its newest pass, and called the rest good.
+NOW_DOUBTFUL = ("observations/iod/campbell/26934.iod",)
 
 
 @pytest.mark.parametrize("name", RECORDED)

@@ -61,7 +61,6 @@ def test_only_a_comet_that_needs_it_gets_outgassing():
     [
         "ades/3I_ATLAS.csv",
         *(f"mpc80/{stem}.obs" for stem in ["2005TM173", "2008EK68", "2008KV42", "C2020H3_rebuilt"]),
-        "tdm/astrianet_GPS_2003-005A.kvn",
         "satellite/astrianet_20200916_045058_001_18109A.json",
         "satellite/astrianet_20200917_070406_001_00040A.json",
         "satellite/astrianet_20200918_044135_001_18109A.json",
@@ -74,6 +73,15 @@ def test_short_arcs_warn_and_lie_within_three_sigmas(name):
     assert any("poorly determined" in warning for warning in result.warnings)
     assert len(result.spread) > 100
     assert (errors < 3 * np.hypot(sigmas, TWO_LINE_ERRORS * (result.centre == "earth"))).all()
+
+
+@pytest.mark.parametrize("name", ["tdm/astrianet_GPS_2003-005A.kvn", "iod/25544_20160720.iod"])
+def test_single_passes_with_a_bias_that_the_orbit_absorbs_are_near_but_not_good(name):
+    """They lie many sigmas from two-line sets that are days old, and no residual shows it."""
+    ((result, errors, sigmas),) = compared(name)
+    assert result.status in (ResultStatus.WEAK, ResultStatus.AMBIGUOUS)
+    assert errors[0] < 3 * sigmas[0]
+    assert errors[2] < 0.3
 
 
 @pytest.mark.parametrize("stem", ["2015AB", "2023QR6", "433_Eros_2016", "C2016C2_rebuilt"])
