@@ -118,7 +118,7 @@ class Result:
     warnings: tuple[str, ...] = ()
     orbits: tuple[Orbit, ...] = ()
     spread: Floats | None = None
-    """For a weak or ambiguous arc: the orbits, then equally likely states (n, 6), at the first one's epoch."""
+    """For a weak or ambiguous arc: the orbits, then equally likely states (n, 6), at their epoch."""
 
 
 def is_fault(result: Result) -> bool:

@@ -12,7 +12,9 @@ import numpy as np
 
 from gooding._astrometry.frames import east_and_north
 from gooding._core.vectors import Floats, cross, dot, norm
+from gooding._estimation.fits import residuals_and_ranges
 from gooding._estimation.initial.triplets import for_secular_model
+from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import about_z, on_spheres, padded
 from gooding._estimation.sub_arc import SubArc
 
@@ -27,7 +29,14 @@ def circle_states(seed: SubArc) -> Floats:
     apart = np.where(passes != passes[seed.pivot], abs(seed.elapsed), np.inf)
     others = sorted({0, len(passes) - 1, int(apart.argmin())})
     circles = [_circles(seed, row) for row in others if apart[row] < np.inf]
-    return for_secular_model(seed, padded(np.concatenate([np.empty((0, 6)), *circles])))
+    states = for_secular_model(seed, padded(np.concatenate([np.empty((0, 6)), *circles])))
+    if len(states) <= SETTINGS.max_starts:
+        return states
+    # Those that pass nearest to the sightings, most of which may be missed.
+    objects, epochs = np.zeros(len(states), np.intp), np.full(len(states), seed.epoch)
+    found = residuals_and_ranges(seed.arc, seed.forces, states, objects, epochs, seed.budget)
+    misses = np.log(norm(found[:, :2]) + SETTINGS.phase_step).reshape(len(states), -1).sum(axis=1)
+    return states[np.argsort(misses, kind="stable")[: SETTINGS.max_starts]]
 
 
 def _circles(seed: SubArc, row: int) -> Floats:
