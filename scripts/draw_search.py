@@ -1,12 +1,15 @@
-"""Draws the picture of the two searches in docs/three-sight-lines.md: `python -m scripts.draw_search`."""
+"""Draws the pictures of docs/search-method.md and docs/proof.md: `python -m scripts.draw_search`."""
 
 import tomllib
 from pathlib import Path
 
 import numpy as np
+from matplotlib.collections import PatchCollection
+from matplotlib.patches import Rectangle
 
 import gooding
 from gooding._engine.kepler import propagate
+from gooding._engine.proof_search import isolate_roots
 from gooding._model.problem import unit_sight_lines
 from gooding._plots.figure import saved_figure
 
@@ -24,7 +27,7 @@ def outer_positions(problem, first, last):
     return problem.sites[0] + first[..., None] * lines[0], problem.sites[2] + last[..., None] * lines[2]
 
 
-def misses(problem, first, last):
+def residuals(problem, first, last):
     """How the short arc between the outer positions misses the middle line, along the track and across it."""
     r1, r3 = outer_positions(problem, first, last)
     times, lines = problem.times - problem.times[0], unit_sight_lines(problem)
@@ -62,14 +65,14 @@ def finish(axes, title, solutions, labels):
     axes.legend(loc="best", framealpha=1)
 
 
-def main():
+def draw_search():
     with saved_figure(TOP / "docs" / "images" / "search.png", (10, 4.6)) as figure:
         left, right = figure.subplots(1, 2)
         problem = example("herrick")
         grid = np.meshgrid(*2 * [np.linspace(-1.6, 3.4, 400)])
-        for colour, miss in zip(COLOURS, misses(problem, *grid), strict=True):
-            left.contour(*grid, miss, [0], colors=colour)
-        labels = "no miss along the track", "no miss across the track"
+        for colour, residual in zip(COLOURS, residuals(problem, *grid), strict=True):
+            left.contour(*grid, residual, [0], colors=colour)
+        labels = "no residual along the track", "no residual across the track"
         finish(left, "Under one revolution: Herrick's example", gooding.solve(problem, 0.1, True), labels)
 
         problem = example("lane", times=[0, 0.1428, 0.42])
@@ -90,5 +93,23 @@ def main():
         right.set(xlim=(0, 0.8), ylim=(0, 1.6))
 
 
+def draw_proof():
+    """The boxes that are left of Lane's example as the limit on effort rises, seen along the middle range."""
+    problem = example("lane")
+    region = gooding.solve(problem, 1, prove=True).proof.region
+    with saved_figure(TOP / "docs" / "images" / "proof.png", (11, 3.9)) as figure:
+        for axes, limit in zip(figure.subplots(1, 3, sharey=True), (8000, 15000, 10**6), strict=True):
+            left = isolate_roots(problem, region, limit)
+            boxes = [Rectangle(low[::2], *(high - low)[::2]) for low, high in left.undecided]
+            axes.add_collection(
+                PatchCollection(boxes, facecolor=COLOURS[0], edgecolor="k", alpha=0.15, lw=0.3)
+            )
+            axes.plot(*left.roots[:, 0, ::2].T, "o", color=COLOURS[1], ms=3)
+            title = f"{left.boxes_examined:,} examined: {len(boxes):,} left, {len(left.roots)} roots"
+            axes.set(xlim=(0, 10), ylim=(0, 10), title=title, xlabel="first range")
+        figure.axes[0].set(ylabel="last range")
+
+
 if __name__ == "__main__":
-    main()
+    draw_search()
+    draw_proof()

@@ -11,7 +11,8 @@ from click.testing import CliRunner
 
 from gooding import InputError, Problem, ProofRegion, solve
 from gooding._cli.commands.solve import command
-from gooding._engine import proof_search, search
+from gooding._engine import proof as proof_module
+from gooding._engine import search
 from tests.search.cases import example, match, row_of, worst_miss
 from tests.support.populations import POPULATIONS, conic_positions
 
@@ -107,14 +108,14 @@ def test_two_close_roots_are_told_apart(blind_search):
 
 
 def test_a_double_root_is_left_undecided_in_small_boxes(monkeypatch):
-    monkeypatch.setattr(proof_search, "MAX_BOXES", 50_000)
+    monkeypatch.setattr(proof_module, "MAX_BOXES", 50_000)
     proof = solve(two_orbits(1e-8)[0], 1, prove=True).proof
     assert not proof.proven
     assert np.abs(proof.undecided - 1).max() < 1e-3
 
 
 def test_a_family_is_left_undecided(monkeypatch):
-    monkeypatch.setattr(proof_search, "MAX_BOXES", 20_000)
+    monkeypatch.setattr(proof_module, "MAX_BOXES", 20_000)
     flat = Problem([0, 0.3, 0.7], LANE.sites * [1, 1, 0], [[1, 1, 0], [0.2, 1, 0], [-0.2, 1, 0]], 1)
     solutions = solve(flat, 0.1, max_eccentricity=10, max_range=100, prove=True)
     assert not solutions.proof.proven
@@ -126,7 +127,7 @@ def test_a_family_is_left_undecided(monkeypatch):
 def test_at_the_limit_on_effort_each_missing_orbit_is_in_an_undecided_box(limit, request, monkeypatch):
     expected = solve(LANE, 1)
     request.getfixturevalue("blind_search")
-    monkeypatch.setattr(proof_search, "MAX_BOXES", limit)
+    monkeypatch.setattr(proof_module, "MAX_BOXES", limit)
     found = solve(LANE, 1, prove=True)
     assert not found.proof.proven
     listed = np.array([[one.ranges] * 2 for one in found]).reshape(-1, 2, 3)
@@ -140,7 +141,7 @@ def test_the_callers_bounds_are_the_region():
 
 
 def test_ctrl_c_stops_a_proof_that_would_take_hours(blind_search, monkeypatch):
-    monkeypatch.setattr(proof_search, "MAX_BOXES", 10**12)
+    monkeypatch.setattr(proof_module, "MAX_BOXES", 10**12)
     timer = threading.Timer(0.3, _thread.interrupt_main)
     timer.start()
     with pytest.raises(KeyboardInterrupt):
@@ -178,7 +179,7 @@ def test_the_command_says_proven_or_not_proven(monkeypatch):
         True,
         [],
     )
-    monkeypatch.setattr(proof_search, "MAX_BOXES", 100)
+    monkeypatch.setattr(proof_module, "MAX_BOXES", 100)
     assert "not proven" in run(*flags).output
     assert "boxes undecided" in run(*flags).output
     assert json.loads(run(*flags, "--json").stdout)["proof"]["proven"] is False

@@ -12,6 +12,8 @@ from gooding._engine.proof_search import isolate_roots, problem_size
 from gooding._engine.search_options import SearchOptions
 from gooding._model.problem import Problem, Proof, ProofRegion, unit_sight_lines
 
+MAX_BOXES = 2_000_000
+"""The limit on effort."""
 _DEFAULT_RANGE_IN_SIZES = 200
 _DEFAULT_ECCENTRICITY = 10.0
 _MAX_UNDECIDED = 1000
@@ -47,7 +49,7 @@ def prove_list(
 
     The list is proven only if its orbits in the region and the isolated roots pair off one to one.
     """
-    isolation = isolate_roots(problem, region)
+    isolation = isolate_roots(problem, region, MAX_BOXES)
     boxes, starts = isolation.roots, np.hstack([isolation.roots.mean(axis=1), isolation.velocities])
     places = _places(problem, starts)
     repeated = _repeated(boxes, places)

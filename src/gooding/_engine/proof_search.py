@@ -15,8 +15,6 @@ from gooding._core.vectors import Floats
 from gooding._engine.loader import kernels
 from gooding._model.problem import Problem, ProofRegion
 
-MAX_BOXES = 2_000_000
-"""The limit on effort."""
 _BOXES_A_CALL = 4096
 _DIRECT, _REVOLVING = 0, 1
 _PENDING, _ISOLATED, _UNDECIDED = 0, 1, 2
@@ -38,7 +36,7 @@ class Isolation:
     boxes_examined: int
 
 
-def isolate_roots(problem: Problem, region: ProofRegion) -> Isolation:
+def isolate_roots(problem: Problem, region: ProofRegion, max_boxes: int) -> Isolation:
     """Every orbit in the region lies in a box of `roots` or of `undecided`."""
     # Powers of two keep the sites and the lines exact.
     length = math.ldexp(1, math.frexp(problem_size(problem))[1])
@@ -62,7 +60,7 @@ def isolate_roots(problem: Problem, region: ProofRegion) -> Isolation:
     queue = deque([_first_boxes(region, range_units)])
     results = np.empty((3 * _BOXES_A_CALL, 14))
     ended, examined = [], 0
-    while queue and examined < MAX_BOXES:
+    while queue and examined < max_boxes:
         boxes = queue.popleft()
         while queue and len(boxes) < _BOXES_A_CALL // 2:
             boxes = np.concatenate([boxes, queue.popleft()])

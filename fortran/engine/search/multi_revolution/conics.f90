@@ -14,10 +14,11 @@ module conics
     unit_vector
   implicit none (type, external)
   private
-  public :: place_triangles, in_line, time_triangles, conic_velocity
+  public :: place_triangles, orient_triangles, in_line, time_triangles, conic_velocity
 
   type, public :: triangle_set
     real(dp) :: ranges(samples, 3)  !! the first two are given
+    real(dp), dimension(samples, 3, 3) :: place, outward  !! the positions, and their directions
     real(dp) :: radius(samples, 3)
     real(dp) :: farthest(samples)  !! the largest of the three
     real(dp) :: side(samples, 3)  !! d for the other two positions
@@ -43,9 +44,7 @@ contains
   pure subroutine place_triangles(seen, set)
     type(sighting), intent(in) :: seen(3)
     type(triangle_set), intent(inout) :: set
-    real(dp) :: place(samples, 3, 3), outward(samples, 3, 3)
-    type(vector) :: a, b, c, normal
-    real(dp) :: order
+    type(vector) :: a, b, normal
     integer :: i, k
 
     do i = 1, samples  ! vectorised
@@ -61,36 +60,46 @@ contains
       do i = 1, samples  ! vectorised
         a = point(seen(k), set%ranges(i, k))
         set%radius(i, k) = norm(a) + speck
-        place(i, :, k) = components(a)
-        outward(i, :, k) = components((1/set%radius(i, k))*a)
+        set%place(i, :, k) = components(a)
+        set%outward(i, :, k) = components((1/set%radius(i, k))*a)
       end do
     end do
     set%farthest = max(set%radius(:, 1), set%radius(:, 2), set%radius(:, 3))
     do k = 1, 3
       associate (next => mod(k, 3) + 1, last => mod(k + 1, 3) + 1)
         do i = 1, samples  ! vectorised
-          a = row(outward(:, :, next), i)
-          b = row(outward(:, :, last), i)
+          a = row(set%outward(:, :, next), i)
+          b = row(set%outward(:, :, last), i)
           set%side(i, k) = sqrt(set%radius(i, next)*set%radius(i, last)*dot(b - a, b - a)) + speck
           set%pull(i, k) = dot(seen(k)%line, cross(a, b))
         end do
       end associate
     end do
+  end subroutine place_triangles
+
+  !> Finishes what `place_triangles` began: the order of the positions, and the areas that they span.
+  pure subroutine orient_triangles(set)
+    type(triangle_set), intent(inout) :: set
+    type(vector) :: a, b, c, normal
+    real(dp) :: order
+    integer :: i
+
     do i = 1, samples  ! vectorised
       normal = row(set%normal, i)
-      a = row(outward(:, :, 1), i)
-      order = sign(1.0_dp, dot(normal, cross(row(outward(:, :, 2), i) - a, row(outward(:, :, 3), i) - a)))
+      a = row(set%outward(:, :, 1), i)
+      order = sign(1.0_dp, dot(normal, cross(row(set%outward(:, :, 2), i) - a, row(set%outward(:, :, 3), i) &
+        - a)))
       set%sector_to_b(i) = order*(norm(normal) + speck)
       normal = (1/set%sector_to_b(i))*normal
       set%normal(i, :) = components(normal)
-      a = row(place(:, :, 1), i)
-      b = row(place(:, :, 2), i) - a
-      c = row(place(:, :, 3), i) - a
+      a = row(set%place(:, :, 1), i)
+      b = row(set%place(:, :, 2), i) - a
+      c = row(set%place(:, :, 3), i) - a
       set%sector_to_c(i) = dot(normal, cross(a, c))
       set%area(i) = dot(normal, cross(b, c))
       set%longest(i) = max(abs(b%x) + abs(b%y) + abs(b%z), abs(c%x) + abs(c%y) + abs(c%z))
     end do
-  end subroutine place_triangles
+  end subroutine orient_triangles
 
   pure type(vector) function row(vectors, i)
     real(dp), intent(in) :: vectors(samples, 3)

@@ -187,7 +187,7 @@ contains
     type(scaled_problem), intent(in) :: problem
     type(chart), intent(in) :: map
     real(dp), intent(in) :: radius, sides(:)
-    real(dp) :: q, e, rates(2), gaps(3), sines(3), turns(3), shared(2)
+    real(dp) :: q, e, rates(2), gaps(3), sines(3), turns(3), first(2), shared(2)
     integer :: i, j
 
     q = problem%bounds%min_pericentre
@@ -203,9 +203,10 @@ contains
     ! Seek a rate of turning that suits the first two pairs, and then the third.
     fits = .true.
     do i = 0, int(rates(2)*gaps(1) + 1)
-      do j = 0, int(rates(2)*gaps(2) + 1)
-        shared = [max(rates(1), (i - turns(1))/gaps(1), (j - turns(2))/gaps(2)), &
-          min(rates(2), (i + turns(1))/gaps(1), (j + turns(2))/gaps(2))]
+      first = [max(rates(1), (i - turns(1))/gaps(1)), min(rates(2), (i + turns(1))/gaps(1))]
+      if (first(1) > first(2)) cycle
+      do j = 0, int(first(2)*gaps(2) + 1)
+        shared = [max(first(1), (j - turns(2))/gaps(2)), min(first(2), (j + turns(2))/gaps(2))]
         if (shared(1) > shared(2)) cycle
         if (.not. aint(shared(2)*gaps(3) + turns(3)) < shared(1)*gaps(3) - turns(3)) return
       end do

@@ -10,7 +10,7 @@ module plane_search
   use cell_queues, only: cell_queue, abandon, pop
   use cell_regions, only: region, narrowed, own_part, push_remainder, require_positive
   use cells, only: cell, breadth, is_spent, locate, sample_a, sample_b, tiny_sides
-  use conics, only: timing_set, triangle_set, in_line, place_triangles, time_triangles
+  use conics, only: timing_set, triangle_set, in_line, orient_triangles, place_triangles, time_triangles
   use equation_pairs, only: equation_pair, crossing, flank, is_flat, linearise, looseness, require_values
   use lattice, only: turn_set, aim_cells, count_turns, nearly_in_line, turns_in_sense
   use plane_charts, only: chart, add_orbits, make_chart, push_first_cells
@@ -83,7 +83,9 @@ contains
     call place_triangles(map%seen, set)
     call require_steep_cut(map, set, part)
     if (.not. patch%aimed) call require_whole_periods(problem, map, set, part)
-    if (part%empty .or. in_line(set, nearly_in_line/10)) return
+    if (part%empty) return
+    call orient_triangles(set)
+    if (in_line(set, nearly_in_line/10)) return
     extent = breadth(patch, map%seen(1), map%seen(2))
     call check_triangles(set, extent, part, smooth)
     if (smooth) then

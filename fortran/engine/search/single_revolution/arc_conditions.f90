@@ -207,8 +207,9 @@ contains
       whole(:, k) = residuals(:, k) - total(equal_shares, residuals(:, k))
     end do
     if (arc%way(1) == long_way) then
-      if (highest(whole(:, 1)**2 + whole(:, 2)**2) < highest(errors(:, 1)**2 + errors(:, 2)**2)) &
+      if (highest(whole(:, 1)**2 + whole(:, 2)**2) < highest(errors(:, 1)**2 + errors(:, 2)**2)) then
         errors = whole
+      end if
     end if
     errors = extent**3*errors
   end subroutine unseen_errors
