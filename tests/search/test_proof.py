@@ -3,6 +3,7 @@
 import _thread
 import json
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -86,6 +87,19 @@ def test_a_listed_orbit_that_is_no_root_is_not_proven(monkeypatch):
     proof = solve(LANE, 1, prove=True).proof
     assert (proof.proven, proof.added) == (False, 1)
     assert proof.undecided.tolist() == [[numbers[7, :3].tolist()] * 2]
+
+
+def test_a_root_that_is_isolated_twice_is_listed_once_and_not_proven(monkeypatch):
+    isolate = proof_module.isolate_roots
+
+    def from_both_sides(*arguments):
+        once = isolate(*arguments)
+        twice = np.concatenate([once.roots - np.ptp(once.roots, axis=1, keepdims=True) / 2, once.roots])
+        return replace(once, roots=twice, velocities=np.tile(once.velocities, (2, 1)))
+
+    monkeypatch.setattr(proof_module, "isolate_roots", from_both_sides)
+    solutions = solve(LANE, 1, prove=True)
+    assert (len(solutions), solutions.proof.proven, len(solutions.proof.undecided)) == (66, False, 66)
 
 
 def two_orbits(gap):

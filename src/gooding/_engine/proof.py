@@ -53,9 +53,15 @@ def prove_list(
     boxes, starts = isolation.roots, np.hstack([isolation.roots.mean(axis=1), isolation.velocities])
     places = _places(problem, starts)
     repeated = _repeated(boxes, places)
+    overlapping, boxes, starts, places = (
+        boxes[repeated],
+        boxes[~repeated],
+        starts[~repeated],
+        places[~repeated],
+    )
     roots, solutions = _pair_off(problem, boxes, places, numbers)
 
-    new = np.setdiff1d(np.flatnonzero(~repeated), roots)
+    new = np.setdiff1d(np.arange(len(boxes)), roots)
     new_numbers, new_labels, verdicts = _refined(problem, options, starts[new])
     kept_roots, kept_rows = _pair_off(problem, boxes, places, new_numbers)
     lost = (verdicts == _FAILED) | ~np.isin(new, kept_roots[kept_roots == new[kept_rows]])
@@ -63,7 +69,7 @@ def prove_list(
 
     others = np.delete(numbers, solutions, axis=0)
     unconfirmed = others[_in_region(others, problem.mu, region), None, :3].repeat(2, axis=1)
-    undecided = np.concatenate([isolation.undecided, boxes[repeated], boxes[new[lost]], unconfirmed])
+    undecided = np.concatenate([isolation.undecided, overlapping, boxes[new[lost]], unconfirmed])
     proof = Proof(
         proven=not len(undecided), undecided=_merged(undecided), region=region, added=int(added.sum())
     )
