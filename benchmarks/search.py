@@ -31,15 +31,15 @@ def orekit(sample, count, search):
     for row in range(count):
         problem = sample.times[row], sample.sites[row], sample.sight_lines[row], sample.mu
         peer = Peer(*problem, METRES[about_sun], SECONDS[about_sun])
-        start = time.perf_counter()
+        start = time.thread_time()
         orbits = search(peer)
-        seconds.append(time.perf_counter() - start)
+        seconds.append(time.thread_time() - start)
         found += (np.abs(peer.middle_ranges(orbits) / sample.ranges[row, 1] - 1) < 1e-4).any()
     return np.median(seconds), found / count
 
 
 def cpu_seconds(work):
-    """Other load lengthens a batch by the clock, which it does not do to the peer's median call."""
+    """By the clock, other load on the machine would lengthen a run."""
     start = time.thread_time()
     work()
     return time.thread_time() - start
