@@ -67,14 +67,14 @@ def test_circles_give_a_low_orbit_from_lone_sightings(days):
     population = replace(POPULATIONS["low orbit, 8 lone sightings"], days=days, e=(0, 0.001), q=(6940, 6950))
     sub, truth = sub_arc(draw(population, 1))
     fits = sub.conic_fits(circle_states(sub))
-    assert nearest(fits.states[fits.excesses < 2], truth) < 0.05
+    assert nearest(fits.states[fits.reduced_costs < 2], truth) < 0.05
 
 
 def test_the_range_grid_brackets_the_truth_and_its_windows_sum_to_a_constant():
     sub, truth = sub_arc(draw(POPULATIONS["main belt, 1 night"], 0))
     fits, nodes = range_grid(sub.arc, sub.pivot, sub.forces, Errors.AS_STATED, sub.budget)
     distance = np.linalg.norm(truth[0, :3] - fits.sites[0])
-    assert fits.excesses[abs(np.log(nodes / distance)).argmin()] < 4
+    assert fits.reduced_costs[abs(np.log(nodes / distance)).argmin()] < 4
     sums = np.exp(log_window(np.exp(np.arange(-20, 20) * 0.2)[:, None], np.linspace(1, 1.3, 20))).sum(axis=0)
     assert np.ptp(sums) < 0.02 * sums.mean()
 

@@ -109,12 +109,12 @@ class Fits:
         return volumes
 
     @cached_property
-    def excesses(self) -> Floats:
-        """Of fits to one arc: the cost a sighting, less that of a fit with no residuals."""
-        excesses: Floats = (self.costs - np.log(self.arcs.variances).sum() - self.force_widths) / len(
+    def reduced_costs(self) -> Floats:
+        """Of fits to one arc: the cost a sighting, less that of a fit with no residuals. It is about 2."""
+        reduced_costs: Floats = (self.costs - np.log(self.arcs.variances).sum() - self.force_widths) / len(
             self.arcs.times
         )
-        return excesses
+        return reduced_costs
 
     @property
     def force_widths(self) -> Floats:
@@ -196,7 +196,7 @@ def corrected(
     )
 
 
-def tethers(states: Floats, scales: Floats) -> Floats:
+def gaussian_priors(states: Floats, scales: Floats) -> Floats:
     """Priors that hold states (m, 9) within scales (m, 2) of position and of velocity."""
     rows = np.concatenate([np.broadcast_to(np.eye(6), (len(states), 6, 6)), states[:, :6, None]], axis=2)
     priors: Floats = rows / scales.repeat(3, axis=1)[:, :, None]

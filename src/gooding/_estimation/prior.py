@@ -20,7 +20,6 @@ from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import circular_speed, inverse_a, shape
 
 _EARTH_HILL_RADIUS_KM = 0.01 * SUN.km_per_unit
-_ISOTROPIC_SHARE = 0.05
 
 
 def log_prior(arcs: Arcs, states: Floats, epochs: Floats, sites: Floats, blur: Floats) -> Floats:
@@ -38,7 +37,7 @@ def log_prior(arcs: Arcs, states: Floats, epochs: Floats, sites: Floats, blur: F
         density += share / np.sqrt(determinant) * np.exp(-form / 2) * ((e < 1.02 + slack) & (q >= min_q))
     if np.isfinite(width := regime.inclination_width):
         tilt = (1 - dot(pole, body.to_reference_plane[2])) / width**2
-        density *= _ISOTROPIC_SHARE + (1 - _ISOTROPIC_SHARE) * 2 / width**2 * np.exp(-tilt)
+        density *= SETTINGS.isotropic_share + (1 - SETTINGS.isotropic_share) * 2 / width**2 * np.exp(-tilt)
     density *= np.where(
         (q < body.radius) | belongs_elsewhere(arcs, states, epochs), SETTINGS.misplaced_share, 1
     )

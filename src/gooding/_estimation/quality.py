@@ -6,11 +6,11 @@ import numpy as np
 
 from gooding._astrometry.centres import EARTH
 from gooding._astrometry.planets import host_planets
-from gooding._core.constants import ARCSEC
 from gooding._core.vectors import Floats, Mask, Rows, dot, norm
 from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Fits
 from gooding._estimation.groups import sums
+from gooding._estimation.prior import belongs_elsewhere
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import on_spheres, shape, wrapped
 from gooding._model.track import Tracks
@@ -24,7 +24,6 @@ class Quality(Diagnostics):
     def __init__(self, fits: Fits, tracks: Tracks, elements: Floats, sigmas: Floats) -> None:
         super().__init__(fits)
         self.tracks, self.elements, self.sigmas = tracks, elements, sigmas
-        self.unit = "nights" if self.arcs.centre == "sun" else "passes"
 
     @cached_property
     def is_weak(self) -> Mask:
@@ -122,13 +121,59 @@ class Quality(Diagnostics):
             return np.full(len(self.fits), -1)
         return host_planets(self.fits.states, self.fits.epochs)
 
-    def rms_text(self, index: int) -> str:
-        rms, stated = self.weighted_rms[index] / ARCSEC, self.stated_rms[index] / ARCSEC
-        return f'{rms:.1f}" against stated or default errors of {stated:.1f}"'
-
-    def unused_text(self, index: int) -> str:
-        return f"{self.totals[index] - self.counts[index]:.0f} of the {self.totals[index]} sightings"
+    @property
+    def is_moon(self) -> Mask:
+        return self.hosts >= 0
 
     @property
-    def causes(self) -> str:
-        return "a manoeuvre, " * (self.arcs.centre == "earth") + "a second object, or a wrong site or time"
+    def escapes(self) -> Mask:
+        return belongs_elsewhere(self.arcs, self.fits.states, self.fits.epochs) & (
+            self.arcs.centre == "earth"
+        )
+
+    @property
+    def is_below_horizon(self) -> Mask:
+        return self.below_horizon > SETTINGS.stray_share * self.totals
+
+    @property
+    def has_strays(self) -> Mask:
+        return (self.below_horizon > 0) & ~self.is_below_horizon
+
+    @property
+    def loses_sightings(self) -> Mask:
+        """Whether many are rejected, or any is and the rest hardly check one another."""
+        hardly = (self.counts < self.totals) & (self.counts <= 4)
+        return hardly | (self.counts < SETTINGS.min_share_used * self.totals)
+
+    @property
+    def loses_passes(self) -> Mask:
+        hardly = (self.passes_lost > 0) & (self.passes_used <= 3)
+        return hardly | (self.passes_used < SETTINGS.min_share_used * (self.passes_used + self.passes_lost))
+
+    @property
+    def has_many_outliers(self) -> Mask:
+        many: Mask = self.totals - self.counts > np.maximum(self.totals / 10, 2)
+        return many & ~self.loses_sightings
+
+    @property
+    def drops_oldest(self) -> Mask:
+        return self.dropped[0] > 1
+
+    @property
+    def drops_newest(self) -> Mask:
+        """One lone sighting is more likely a slip than a manoeuvre."""
+        return self.dropped[1] > 1
+
+    @property
+    def is_unconverged(self) -> Mask:
+        return ~self.fits.converged & ~self.is_weak
+
+    @property
+    def is_widened(self) -> Mask:
+        return (self.widening > SETTINGS.widened_ratio) & ~self.fits_badly
+
+    @property
+    def has_negative_drag(self) -> Mask:
+        sigmas = abs(self.fits.roots[:, 6, 6]) * np.sqrt(self.inflation)
+        negative: Mask = (self.fits.sizes == 7) & (self.fits.states[:, 6] < -3 * sigmas)
+        return negative

@@ -139,6 +139,8 @@ class Settings:
     # The prior.
     open_share: float = 1e-3
     """Of orbits that are hyperbolas."""
+    isotropic_share: float = 0.05
+    """Of orbits about the Sun, whose poles lie anywhere."""
     misplaced_share: float = 1e-3
     """Of orbits that pass under the centre's surface, or that belong to the other centre."""
     error_bound: float = 1 / 3
@@ -164,10 +166,21 @@ class Settings:
     max_candidates: int = 150
     max_conic_rows: int = 32
     """Sightings of a sub-arc to which a conic is fitted."""
+    carried_on: int = 8
+    """Leading conics that go on unchanged, in case the next pass is a wrong one."""
+    max_circles: int = 20
+    conic_growth: float = 0.3
     growth: float = 1.5
-    """A sub-arc with the full forces is extended by this many times its length at each end."""
+    """A sub-arc is extended by this many times its length at each end: as a conic, and with the full
+    forces."""
+    confirmations: int = 2
+    """Seeds that must fail to better an orbit that few passes check."""
     max_steps: int = 50
-    """Of one differential correction."""
+    max_long_steps: int = 10
+    max_linear_fits: int = 4
+    """Of one differential correction. On a long arc with the full forces, each takes an integration."""
+    linear_share: float = 0.7
+    """Of the work that is left, which the starts' linear fits may take."""
     settled: float = 0.01
     """The gain in chi-squared below which no step is worth taking: a tenth of a sigma."""
     settled_short: float = 1e-6
@@ -176,8 +189,10 @@ class Settings:
     """Wider than the margin for listing, for the order may change as the arc grows."""
     untried_odds: float = 0.01
     """That the true orbit is among candidates for which no work was left, above which more may fit."""
-    hopeless_excess: float = 12.0
-    """Of the cost, a sighting: that of residuals 12 times the errors, or of a third of them wild."""
+    fitting_cost: float = 4.0
+    """A sighting: twice the mean for Gaussian errors of the stated size."""
+    hopeless_cost: float = 12.0
+    """A sighting: that of residuals 12 times the errors, or of a third of the sightings wild."""
     work: float = 4.5e6
     work_a_sighting: float = 300.0
     """Work is counted, not timed, so that results repeat. A unit is about a microsecond."""
@@ -189,13 +204,25 @@ class Settings:
 
     # What is listed.
     same_sigmas: float = 2.0
-    """Two fits closer than this are one orbit."""
+    same_share: float = 0.01
+    same_phase: float = 1.0
+    """Two fits are one orbit if they are so many sigmas apart. With different outliers or floors they may be
+    more, and are still one if their states agree to this share, and their phases over the arc."""
     listing_margin: float = 28.0
     """Odds of a million to one."""
     fit_margin: float = 14.0
     """Odds of a thousand to one, on the residuals alone."""
     max_orbits: int = 50
+
+    # The uncertainty.
+    curved_phase: float = 2.0
+    """Over the arc. Beyond it, the states that fit lie on a curved sheet of equal energy."""
+    unbounded: float = 100.0
+    """Times the distance from the centre. With a greater error of position there is no covariance."""
     spread_size: int = 200
+    central: float = 0.44
+    well_inside: float = 0.38
+    """Shares of a spread on each side of its median: where the first orbit must lie, and its stand-in."""
     prior_blur: float = 0.15
     """In eccentricity. It keeps the prior from making a spread look narrow."""
 

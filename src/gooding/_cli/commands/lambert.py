@@ -8,6 +8,7 @@ import numpy as np
 
 from gooding._astrometry.centres import CENTRES
 from gooding._cli.output import print_json
+from gooding._core.elements import elements_from_state
 from gooding._core.errors import InputError
 from gooding._core.text import table
 from gooding._core.vectors import Floats
@@ -130,15 +131,9 @@ def _every_transfer(
 def _conic(transfer: Transfer, r1: Floats, mu: float) -> dict[str, float]:
     """The semi-major axis, eccentricity and pericentre distance."""
     radius = math.hypot(*r1)
-    outward, velocity = r1 / radius, transfer.v1 / math.sqrt(mu / radius)
-    radial, transverse = float(outward @ velocity), math.hypot(*np.cross(outward, velocity))
-    binding = 2 - radial * radial - transverse * transverse
-    e = math.hypot(transverse * transverse - 1, radial * transverse)
-    return {
-        "a": radius / binding if binding else math.inf,
-        "e": e,
-        "q": radius * (transverse * transverse / (1 + e)),
-    }
+    # In units of the radius, so that nothing overflows.
+    elements = elements_from_state(r1 / radius, transfer.v1 / math.sqrt(mu / radius), 1.0, 0.0)
+    return {"a": radius * elements.a, "e": elements.e, "q": radius * elements.q}
 
 
 def _record(transfer: Transfer, r1: Floats, mu: float) -> dict[str, object]:

@@ -7,9 +7,6 @@ from gooding._estimation.fits import Fits
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import mean_motion, shape
 
-# Fits with different outliers or floors may lie many formal sigmas apart, and be one orbit.
-_SAME_SHARE, _SAME_PHASE = 0.01, 1.0
-
 
 def likeliest(fits: Fits) -> Fits:
     """The distinct candidates at one epoch, best first, but for those that are far less likely."""
@@ -37,9 +34,11 @@ def is_same(fits: Fits, index: int, states: Floats) -> Mask:
     # Along a curved valley, states that the errors of position and velocity cover may be many joint sigmas
     # off.
     errors = SETTINGS.same_sigmas * norm(fits.bounded_roots[index, :6].reshape(2, -1))
-    reach = np.maximum(errors * (phases(fits, state) > np.pi), _SAME_SHARE * norm(state[:6].reshape(2, 3)))
+    reach = np.maximum(
+        errors * (phases(fits, state) > np.pi), SETTINGS.same_share * norm(state[:6].reshape(2, 3))
+    )
     near = (norm(offsets[:, :6].reshape(-1, 2, 3)) < reach).all(axis=1)
-    near &= abs(phases(fits, states) - phases(fits, state)) < _SAME_PHASE
+    near &= abs(phases(fits, states) - phases(fits, state)) < SETTINGS.same_phase
     same: Mask = near | (dot(sigmas, sigmas) < SETTINGS.same_sigmas**2)
     return same
 

@@ -9,19 +9,17 @@ from gooding._core.vectors import Floats, norm
 from gooding._engine.correction import Errors
 from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.arcs import Arcs
+from gooding._estimation.correction.arc_extension import count_revolutions, extend_arc, is_hopeless
 from gooding._estimation.correction.force_parameters import with_drag_where_felt
-from gooding._estimation.correction.growth import grown, is_hopeless, linked
 from gooding._estimation.correction.ranking import is_same, likeliest
 from gooding._estimation.diagnostics import Diagnostics
-from gooding._estimation.fits import Budget, Fits, corrected, tethers
+from gooding._estimation.fits import Budget, Fits, corrected, gaussian_priors
 from gooding._estimation.initial.circles import circle_states
 from gooding._estimation.initial.seeds import initial_orbits, seeds
 from gooding._estimation.prior import belongs_elsewhere
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import circular_speed
 from gooding._estimation.sub_arc import SubArc
-
-_MAX_CIRCLES = 20
 
 
 @dataclass(frozen=True)
@@ -35,13 +33,13 @@ class Ranking:
 
 
 def search(arc: Arcs, budget: Budget) -> Ranking | None:
-    """Grow the orbits of one seed after another, until no other is likely to change the answer."""
+    """Extend the orbits of one seed after another, until no other is likely to change the answer."""
     found: Fits | None = None
     complete, confirmations = False, 0
     for sub, conics in _candidates(arc, budget):
         if found and budget.left <= 0:
             break
-        fits, all_tried = grown(sub, conics)
+        fits, all_tried = extend_arc(sub, conics)
         if len(fits):
             improved = found is None or fits.scores[0] < found.scores[0] - SETTINGS.fit_margin
             complete = all_tried if improved else complete or all_tried
@@ -60,7 +58,7 @@ def _candidates(arc: Arcs, budget: Budget) -> Iterator[tuple[SubArc, Fits]]:
     """Each seed's conics. Those that fit hopelessly wait until last, and only their best is given."""
     hopeless = []
     for seed in seeds(arc, budget):
-        sub, conics = linked(seed, initial_orbits(seed))
+        sub, conics = count_revolutions(seed, initial_orbits(seed))
         if len(conics) and is_hopeless(conics) and not sub.is_whole:
             hopeless.append((sub, conics[:1]))
         elif len(conics):
@@ -68,7 +66,7 @@ def _candidates(arc: Arcs, budget: Budget) -> Iterator[tuple[SubArc, Fits]]:
         if budget.left <= 0:
             break
     if hopeless:
-        yield max(hopeless, key=lambda each: each[0].pass_count / each[1].excesses[0])
+        yield max(hopeless, key=lambda each: each[0].pass_count / each[1].reduced_costs[0])
 
 
 def _near_circles(whole: SubArc) -> Iterator[Fits]:
@@ -77,13 +75,15 @@ def _near_circles(whole: SubArc) -> Iterator[Fits]:
     width, mu = whole.arc.regime.eccentricities[0][1], whole.forces.mu
 
     def held(states: Floats) -> Floats:
-        return tethers(states, width * np.column_stack([norm(states[:, :3]), circular_speed(states, mu)]))
+        return gaussian_priors(
+            states, width * np.column_stack([norm(states[:, :3]), circular_speed(states, mu)])
+        )
 
     circles = circle_states(whole)
     conics = likeliest(whole.conic_fits(circles, priors=held(circles)))
     sub = replace(whole, integrated=True)
     problem = sub.arc, sub.forces, Errors.WITH_OUTLIERS
-    for conic in conics.states[conics.excesses < 4][:_MAX_CIRCLES]:
+    for conic in conics.states[conics.reduced_costs < SETTINGS.fitting_cost][: SETTINGS.max_circles]:
         if sub.budget.left < -sub.budget.whole / 4:
             break
         state, size = with_drag_where_felt(sub.whole, conic[None])
@@ -103,19 +103,16 @@ def _merged(earlier: Fits, *later: Fits) -> Fits:
     for index, column in enumerate(np.searchsorted(epochs, fits.epochs)):
         if kept[index]:
             kept[index + 1 :] &= ~is_same(fits, index, states[index + 1 :, column])
-    return fits[
-        kept
-        & (fits.scores < fits.scores[0] + 2 * SETTINGS.candidate_margin + 1e9 * (len(fits.arcs.times) == 3))
-    ]
+    return fits[kept]
 
 
 def _is_conclusive(best: Diagnostics, confirmations: int) -> bool:
     """Whether the best fit so far, which `confirmations` further seeds did not better, is the best."""
     if not best.is_sound[0]:
-        return confirmations >= 3
+        return confirmations > SETTINGS.confirmations
     # From a tracklet, all counts of revolutions are tried. Lone sightings give only those of their triplets.
     exhaustive = best.is_clean[0] and best.totals[0] > best.passes_used[0]
-    return bool(best.is_checked[0] or exhaustive or confirmations >= 2)
+    return bool(best.is_checked[0] or exhaustive or confirmations >= SETTINGS.confirmations)
 
 
 def _listed(fits: Fits, complete: bool) -> Ranking:

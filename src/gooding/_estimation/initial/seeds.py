@@ -69,4 +69,4 @@ def _is_firm(fits: Fits) -> bool:
     variances = fits.arcs.variances
     if not len(fits) or len(variances) <= 3 or fits.is_loose.any():
         return False
-    return bool(fits.excesses[0] < 2 + SETTINGS.reject / len(variances))
+    return bool(fits.reduced_costs[0] < 2 + SETTINGS.reject / len(variances))

@@ -10,10 +10,8 @@ import numpy as np
 from gooding._core.vectors import Floats, Mask, dot, norm
 from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.fits import Fits
+from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import mean_motion
-
-_CURVED_PHASE = 2.0  # radians over the arc
-_UNBOUNDED = 100.0  # times the distance from the centre
 
 
 def states_and_roots(fits: Fits, inflation: Floats, epochs: Floats) -> tuple[Floats, Floats]:
@@ -40,13 +38,16 @@ def states_and_roots(fits: Fits, inflation: Floats, epochs: Floats) -> tuple[Flo
 def is_curved(fits: Fits) -> Mask:
     body = fits.arcs.body
     return (
-        mean_motion(fits.states, body.mu) * fits.arcs.days[fits.objects] * body.units_per_day > _CURVED_PHASE
+        mean_motion(fits.states, body.mu) * fits.arcs.days[fits.objects] * body.units_per_day
+        > SETTINGS.curved_phase
     )
 
 
 def is_bounded(fits: Fits) -> Mask:
     """Whether the sightings set any bound on the position."""
-    bounded: Mask = np.sqrt((fits.roots[:, :3] ** 2).sum(axis=(1, 2))) < _UNBOUNDED * norm(fits.states[:, :3])
+    bounded: Mask = np.sqrt((fits.roots[:, :3] ** 2).sum(axis=(1, 2))) < SETTINGS.unbounded * norm(
+        fits.states[:, :3]
+    )
     return bounded
 
 

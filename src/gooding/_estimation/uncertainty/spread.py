@@ -16,7 +16,6 @@ from gooding._estimation.states import circular_speed, inverse_a, moved, shape
 from gooding._estimation.uncertainty.covariance import is_curved
 from gooding._estimation.uncertainty.sampling import resampled, sample_by_ranging
 
-_CENTRAL, _WELL_INSIDE = 0.44, 0.38  # on each side of the median
 _PIN = 0.003  # of the range, and of the circular speed
 
 
@@ -74,7 +73,7 @@ def _led_by_a_central_orbit(fits: Fits, states: Floats, costs: Floats, budget: B
     if exact:
         # An exact orbit may be rounder, or nearer to the plane, than any sample, and be none the worse.
         ranks = np.array([ranks[0], max(ranks[3], 0)])
-    if best.converged[0] and (abs(ranks) < _CENTRAL).all():
+    if best.converged[0] and (abs(ranks) < SETTINGS.central).all():
         return fits
     distances = abs(measures.argsort(axis=0).argsort(axis=0) / len(states) - 0.5).max(axis=1)
     # The prior's liking for whatever is near says nothing of how usual an orbit is.
@@ -82,7 +81,7 @@ def _led_by_a_central_orbit(fits: Fits, states: Floats, costs: Floats, budget: B
     usual = log_prior(best.arcs, states, best.epochs.repeat(len(states)), best.sites, blur) + 2 * np.log(
         measures[:, 0]
     )
-    inside = distances <= max(_WELL_INSIDE, distances.min())
+    inside = distances <= max(SETTINGS.well_inside, distances.min())
     central = _fitted_in_place(best, states[np.where(inside, usual - costs / 2, -np.inf).argmax()], budget)
     if not np.isfinite(central.scores[0]):
         return fits

@@ -16,11 +16,8 @@ from gooding._estimation.fits import Fits
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.sub_arc import SubArc
 
-_CONIC_GROWTH = 0.3
-_CARRIED_ON = 8
 
-
-def linked(sub: SubArc, fits: Fits) -> tuple[SubArc, Fits]:
+def count_revolutions(sub: SubArc, fits: Fits) -> tuple[SubArc, Fits]:
     """The conics, best first, carried to further passes until their count is settled or none fits."""
     while len(fits) and not (sub.is_whole or is_hopeless(fits) or sub.budget.left < 0):
         trusted = sub.pass_count >= sub.whole.regime.passes_to_trust and len(sub.rows) > 3
@@ -28,7 +25,7 @@ def linked(sub: SubArc, fits: Fits) -> tuple[SubArc, Fits]:
             break
         starts, floors = starts_for_next_pass(sub, fits)
         # The pass may be a wrong one, so the leaders also go on as they are.
-        leaders, wider = fits.states[:_CARRIED_ON], sub.extended(_CONIC_GROWTH)
+        leaders, wider = fits.states[: SETTINGS.carried_on], sub.extended(SETTINGS.conic_growth)
         found = likeliest(
             wider.conic_fits(np.concatenate([starts, leaders]), np.append(floors, 0 * leaders[:, 0]))
         )
@@ -38,7 +35,7 @@ def linked(sub: SubArc, fits: Fits) -> tuple[SubArc, Fits]:
     return sub, fits
 
 
-def grown(sub: SubArc, conics: Fits) -> tuple[Fits, bool]:
+def extend_arc(sub: SubArc, conics: Fits) -> tuple[Fits, bool]:
     """The fits to the whole arc, best first, and whether every candidate that matters was followed."""
     sub = replace(sub, integrated=True)
     fits, complete = best_of(sub, conics.states, conics.scores)
@@ -55,4 +52,4 @@ def grown(sub: SubArc, conics: Fits) -> tuple[Fits, bool]:
 
 
 def is_hopeless(fits: Fits) -> bool:
-    return bool(fits.excesses.min() > SETTINGS.hopeless_excess)
+    return bool(fits.reduced_costs.min() > SETTINGS.hopeless_cost)
