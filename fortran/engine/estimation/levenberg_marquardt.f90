@@ -59,7 +59,7 @@ contains
       wall = huge(cost)
       ! A step along a curved valley lands on its wall, and stiffer ones come back to the floor. They keep
       ! the weights, lest the sightings that the step has missed be taken for outliers.
-      do back = 1, max_steps_back
+      do back = 1, merge(1, max_steps_back, problem%work > problem%allowance)
         if (trial_cost < cost .or. .not. trial_cost < wall) exit
         from = trial
         wall = trial_cost

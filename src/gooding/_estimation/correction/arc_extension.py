@@ -35,13 +35,19 @@ def count_revolutions(sub: SubArc, fits: Fits) -> tuple[SubArc, Fits]:
     return sub, fits
 
 
-def extend_arc(sub: SubArc, conics: Fits) -> tuple[Fits, bool]:
-    """The fits to the whole arc, best first, and whether every candidate that matters was followed."""
+def extend_arc(sub: SubArc, conics: Fits, *, needed: bool) -> tuple[Fits, bool]:
+    """The fits to the whole arc, best first, and whether every candidate that matters was followed.
+
+    If the work runs out, only the best goes on, and only if a fit is `needed`.
+    """
     sub = replace(sub, integrated=True)
     fits, complete = best_of(sub, conics.states, conics.scores)
     while len(fits) and not sub.is_whole:
-        if Diagnostics(fits[:1]).fits_badly[0]:
-            sub, starts = sub.extended(np.inf), fits.states[:1]
+        if sub.budget.left < 0 and not needed:
+            return fits[:0], False
+        found = Diagnostics(fits[:1])
+        if found.fits_badly[0] or (sub.budget.left < 0 and not found.is_sound[0]):
+            sub, starts, complete = sub.extended(np.inf), fits.states[:1], False
         else:
             counts = starts_for_next_pass(sub, fits)[0]
             sub = sub.extended(0 if len(counts) else SETTINGS.growth)

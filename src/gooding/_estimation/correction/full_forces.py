@@ -101,7 +101,7 @@ def _damped(sub: SubArc, start: Floats) -> Fits:
     passes_used = np.bincount(sub.arc.passes, fit.used) / np.bincount(sub.arc.passes)
     missed = fit.residuals[~fit.used & (passes_used < SETTINGS.min_share_used)[sub.arc.passes]]
     squares = dot(missed, missed)
-    if not np.isfinite(squares).any() or sub.budget.left < -sub.budget.whole / 4:
+    if not np.isfinite(squares).any() or sub.budget.left < 0:
         return fit
     again = corrected(
         *problem,

@@ -39,7 +39,7 @@ def search(arc: Arcs, budget: Budget) -> Ranking | None:
     for sub, conics in _candidates(arc, budget):
         if found and budget.left <= 0:
             break
-        fits, all_tried = extend_arc(sub, conics)
+        fits, all_tried = extend_arc(sub, conics, needed=found is None)
         if len(fits):
             improved = found is None or fits.scores[0] < found.scores[0] - SETTINGS.fit_margin
             complete = all_tried if improved else complete or all_tried

@@ -4,16 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gooding._core.vectors import Floats, Rows, norm
+from gooding._core.vectors import Floats, dot, norm
 from gooding._engine.correction import STATE_SIZE, Errors
 from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.correction.search import Ranking
 from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Budget, Fits, corrected
+from gooding._estimation.groups import evenly
 from gooding._estimation.prior import log_prior
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import circular_speed, inverse_a, moved, shape
-from gooding._estimation.uncertainty.covariance import is_curved
+from gooding._estimation.uncertainty.covariance import is_curved, states_and_roots
 from gooding._estimation.uncertainty.sampling import resampled, sample_by_ranging
 
 _PIN = 0.003  # of the range, and of the circular speed
@@ -24,15 +25,15 @@ class Spread:
     fits: Fits
     """The orbits to list."""
     states: Floats
-    epochs: Floats
-    """Of each state."""
+    epoch: float
 
     def at(self, epoch: float) -> Floats:
-        """The states (n, 6) at one epoch, but for those that strike something on the way."""
-        states, elsewhen = self.states[:, : self.fits.sizes.max()].copy(), self.epochs != epoch
-        if elsewhen.any():
-            motion = Propagator(self.fits.arcs.centre, self.fits.arcs.perturbed)
-            states[elsewhen] = motion.propagate(states[elsewhen], self.epochs[elsewhen], epoch)
+        """The states (n, 6) at any epoch, but for those that strike something on the way."""
+        states = self.states[:, : self.fits.sizes.max()]
+        if epoch != self.epoch:
+            states = Propagator(self.fits.arcs.centre, self.fits.arcs.perturbed).propagate(
+                states, self.epoch, epoch
+            )
         return states[np.isfinite(states).all(axis=1), :6]
 
 
@@ -44,24 +45,22 @@ def spread_of(ranking: Ranking, budget: Budget) -> Spread:
     random, fits = np.random.default_rng(0), ranking.fits
     loose = (fits.is_loose | ~fits.converged).any() and not is_curved(fits[:1])[0]
     if loose and (sample := sample_by_ranging(fits[:1], random, budget)):
-        fits = _led_by_a_central_orbit(fits, *sample, budget)
-        states = sample[0][
-            np.linspace(0, len(sample[0]) - 1, SETTINGS.spread_size - len(fits)).astype(np.intp)
-        ]
-        epochs = np.full(len(states), ranking.fits.epochs[0])
-    else:
-        owners = resampled(ranking.shares, SETTINGS.spread_size - len(fits))
-        states, epochs = _gaussian_draws(fits, owners, random), fits.epochs[owners]
-    return Spread(fits, np.concatenate([fits.states, states]), np.concatenate([fits.epochs, epochs]))
-
-
-def _gaussian_draws(fits: Fits, owners: Rows, random: np.random.Generator) -> Floats:
-    scales = np.sqrt(Diagnostics(fits).inflation)[owners, None]
-    steps = (fits.bounded_roots[owners] @ random.standard_normal((len(owners), STATE_SIZE, 1)))[
-        :, :, 0
-    ] * scales
-    states = fits.states[owners]
-    return np.where(is_curved(fits)[owners, None], moved(states, steps, fits.arcs.body.mu), states + steps)
+        fits, epoch = _led_by_a_central_orbit(fits, *sample, budget), float(fits.epochs[0])
+        listed = states_and_roots(fits, np.ones(len(fits)), np.full(len(fits), epoch))[0]
+        return Spread(
+            fits,
+            np.concatenate([listed, sample[0][evenly(len(sample[0]), SETTINGS.spread_size - len(fits))]]),
+            epoch,
+        )
+    found = Diagnostics(fits)
+    epoch = float(fits.arcs.times[found.middle_rows[0]])
+    bounded = replace(fits, roots=fits.bounded_roots)
+    listed, roots = states_and_roots(bounded, found.inflation, np.full(len(fits), epoch))
+    owners = resampled(ranking.shares, SETTINGS.spread_size - len(fits))
+    steps = dot(roots[owners, :, :STATE_SIZE], random.standard_normal((len(owners), 1, STATE_SIZE)))
+    curved = moved(listed[owners], steps, fits.arcs.body.mu)
+    draws = np.where(is_curved(fits)[owners, None], curved, listed[owners] + steps)
+    return Spread(fits, np.concatenate([listed, draws]), epoch)
 
 
 def _led_by_a_central_orbit(fits: Fits, states: Floats, costs: Floats, budget: Budget) -> Fits:
