@@ -28,11 +28,11 @@ def answer(text, sites, options):
 
 
 def held_back(result, sites):
-    """The residual and the 95% radius at the first sighting that was left out, in arcseconds."""
+    """The residual, the 95% radius and the error of the first sighting that was left out, in arcseconds."""
     for each in result.orbits[0].residuals if result.orbits else ():
         if (each.set_aside or "").startswith("left out") and each.station not in ("C51", "247", "270"):
             radius = gooding.predict(result, each.time_jd_tdb, each.station, sites=sites).error_95_arcsec[0]
-            return math.hypot(each.ra_arcsec, each.dec_arcsec), float(radius)
+            return math.hypot(each.ra_arcsec, each.dec_arcsec), float(radius), each.sigma_arcsec
     return None
 
 

@@ -42,14 +42,16 @@ def radii():
         # Only where both versions have a radius.
         table = np.array(
             [
-                [answers[k]["held_back"] or (np.nan, np.nan) for answers in found.values()]
+                [answers[k]["held_back"] or [np.nan] * 3 for answers in found.values()]
                 for k, case in enumerate(cases)
                 if bool(case.sites) == is_satellite
             ]
         )
         table = table[np.isfinite(table).all(axis=(1, 2))]
-        for version, (residual, radius) in zip(found, table.transpose(1, 2, 0), strict=True):
-            rows.append((kind, version, len(table), (residual <= radius).sum(), f"{np.median(radius):.2f}"))
+        for version, (residual, radius, sigma) in zip(found, table.transpose(1, 2, 0), strict=True):
+            # The sighting has an error too, within 2.45 sigmas 95% of the time.
+            inside = residual <= np.hypot(radius, 2.45 * sigma)
+            rows.append((kind, version, len(table), inside.sum(), f"{np.median(radius):.2f}"))
     print_table(["held back", "version", "count", "inside the 95% radius", 'median radius (")'], rows)
 
 

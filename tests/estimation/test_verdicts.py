@@ -1,21 +1,23 @@
 """Sightings that must not be called good, and their near misses, which must."""
 
+import io
+import pickle
 from dataclasses import replace
 
-import erfa
 import numpy as np
 import pytest
 
 import gooding
 from benchmarks.fit_cases import answer
-from benchmarks.fitting import squared_error
+from benchmarks.fitting import radius_holds_truth, squared_error
 from gooding._astrometry.centres import CENTRES, SUN
 from gooding._astrometry.planets import PLANETS, _state
 from gooding._astrometry.tracks import make_track
+from gooding._core.constants import J2000_JD
 from gooding._ephemeris.propagation import Propagator
 from gooding._model.results import ResultStatus
 from gooding._model.sightings import InertialPosition
-from tests.support import archive
+from tests.support import archive, simulation
 from tests.support.fitting import fit_track
 from tests.support.simulated_tracks import POPULATIONS, SITE, draw, seen_again
 
@@ -98,19 +100,83 @@ def test_a_lone_tracklet_with_another_motion_is_not_a_good_link(seed):
     assert fit_track(false).status is not GOOD
 
 
-def test_station_keeping_is_not_taken_for_eccentricity():
+def test_an_eccentric_orbit_seen_only_at_one_hour_for_months_may_be_station_keeping():
     population = replace(
-        POPULATIONS["geostationary, 4 nights"], q=(42_164, 42_165), e=(0, 1e-4), i=(0.1, 0.2)
+        POPULATIONS["geostationary, 4 nights"], q=(39_634, 39_635), e=(0.06, 0.06), i=(0.1, 0.2)
     )
-    case = draw(replace(population, days=(0, 20, 21, 26, 52, 90)), 0)
-    # Every sighting is where a satellite held over one longitude would be.
-    turns = 2 * np.pi * 1.002737812 * (case.track.times - case.epoch)
-    lines = erfa.rxp(erfa.rz(-turns, np.eye(3)), case.state[:3]) - case.track.about["earth"].sites
-    ra, dec = np.degrees(erfa.c2s(lines))
+    days = np.array([0, 10, 11, 20, 35, 50]) / 1.002737812
+    one_hour, all_hours = (
+        fit_track(
+            draw(replace(population, days=tuple(days + hours), visit_s=(0, 60, 120)), 0).track, centre="earth"
+        )
+        for hours in (0, np.array([0, 0.1, 0.3, 0.5, 0.7, 0.2]))
+    )
+    assert said(one_hour, "keeps its longitude") and one_hour.status is DOUBTFUL
+    assert all_hours.status is GOOD
+
+
+def test_a_burn_late_in_one_night_is_not_good():
+    case = draw(replace(NIGHTS, days=(0,), visit_s=tuple(range(0, 28_800, 600)), sigma_arcsec=0.5), 0)
+    assert fit_track(after_burn(case, 0.22, 1e-3)).status is DOUBTFUL
+
+
+def test_two_objects_on_the_same_frames_are_not_noise():
+    track = draw(replace(BELT, visit_s=(0, 1, 1500, 1501, 3000, 3001)), 0).track
     result = fit_track(
-        changed(case.track, lambda row, x: replace(x, longitude_deg=ra[row] % 360, latitude_deg=dec[row]))
+        changed(track, lambda row, x: replace(x, latitude_deg=x.latitude_deg + row % 2 * 0.03))
     )
-    assert result.status is not GOOD or result.orbits[0].elements.e < 0.01
+    assert result.status is DOUBTFUL
+
+
+@pytest.mark.parametrize("minutes", [30, 120])
+def test_a_falling_object_has_an_orbit_about_the_earth(minutes):
+    population = replace(NIGHTS, days=(0,), visit_s=tuple(np.linspace(0, 60 * minutes, 20)), sigma_arcsec=0.3)
+    case = draw(population, 0)
+    state = Propagator("earth").propagate(case.state, case.epoch, case.track.times[0]) * [
+        1,
+        1,
+        1,
+        0.45,
+        0.45,
+        0.45,
+    ]
+    result = fit_track(seen_again(case, state, case.track.times[0]))
+    assert result.centre == "earth"
+    assert result.orbits[0].elements.q == pytest.approx(CENTRES["earth"].elements(state, 0).q, rel=0.05)
+
+
+def test_a_distant_objects_spread_is_sampled_when_only_its_speed_is_loose():
+    population = replace(POPULATIONS["trans-Neptunian, 2 years"], days=(0, 10, 30))
+    cases = [draw(population, seed) for seed in range(15)]
+    assert sum(radius_holds_truth(case, fit_track(case.track)) for case in cases) >= 12
+
+
+def test_the_epoch_does_not_change_a_prediction():
+    case = draw(POPULATIONS["low orbit, 2 passes"], 0)
+    last = case.track.times[-1]
+    radii = [
+        gooding.predict(fit_track(case.track, epoch=each), J2000_JD + last).error_95_arcsec
+        for each in (None, last + 2)
+    ]
+    assert radii[1] == pytest.approx(radii[0], rel=0.01)
+
+
+def test_sightings_left_out_do_not_set_the_others_errors():
+    track = draw(replace(BELT, visit_s=(0, 500, 1000, 1500, 2000), sigma_arcsec=0.05), 0).track
+    rough = [row % 5 > 1 for row in range(len(track))]
+    mixed = changed(
+        track,
+        lambda row, x: replace(x, sigma_longitude_arcsec=1, sigma_latitude_arcsec=1) if rough[row] else x,
+    )
+    orbit = fit_track(mixed, left_out=["by request" if each else None for each in rough]).orbits[0]
+    assert orbit.residuals[0].sigma_arcsec == pytest.approx(0.05)
+
+
+def test_one_result_of_a_survey_pickles_without_the_others():
+    results = gooding.determine(gooding.read(io.StringIO("".join(simulation.survey_lines(40)[0]))))
+    stored = pickle.dumps(results[7])
+    assert len(stored) < len(pickle.dumps(results)) / 15
+    assert pickle.loads(stored).orbits[0].residuals == results[7].orbits[0].residuals
 
 
 def test_a_moon_of_jupiter_is_not_a_good_orbit_about_the_sun():

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from gooding._core.vectors import Floats, Mask, Rows, dot
+from gooding._core.vectors import Floats, Mask, Rows, dot, norm
 from gooding._estimation.fits import Fits
-from gooding._estimation.groups import owners_of, rows_of, sums
+from gooding._estimation.groups import offsets_of, owners_of, ranked, rows_of, sums
 from gooding._estimation.settings import SETTINGS
 
 
@@ -132,28 +132,53 @@ class Diagnostics:
         return np.sqrt(self.sum(self.weights * self.arcs.variances[self.rows].mean(axis=1)))
 
     @cached_property
-    def scatters(self) -> tuple[Floats, Floats]:
-        """The noise on one axis that tracklets show, or NaN if none can: from the differences of neighbouring
-        residuals, and from their second differences, to which an error of the orbit's rate adds nothing."""
+    def _tracklets(self) -> tuple[Rows, Rows]:
+        """The used sightings, one tracklet after another, and the number of each one's tracklet."""
         used, stations = np.flatnonzero(self.fits.used), self.arcs.stations[self.rows]
         order = used[np.lexsort((stations[used], self.passes[used]))]
-        times = self.arcs.times[self.rows[order]]
-        vectors = np.einsum("ni,nik->nk", self.fits.residuals[order], self.arcs.axes[self.rows[order]])
-        same = (np.diff(self.passes[order]) == 0) & (np.diff(stations[order]) == 0)
-        pairs, inner = (
-            np.flatnonzero(same),
-            np.flatnonzero(same[:-1] & same[1:] & (times[2:] > times[:-2])) + 1,
-        )
-        later = ((times[inner] - times[inner - 1]) / (times[inner + 1] - times[inner - 1]))[:, None]
-        kinks = vectors[inner] - (1 - later) * vectors[inner - 1] - later * vectors[inner + 1]
-        steps = vectors[pairs + 1] - vectors[pairs]
-        return self._rms_of(steps / 2, order[pairs]), self._rms_of(
-            kinks / np.sqrt(2 * (1 + later**2 + (1 - later) ** 2)), order[inner]
-        )
+        return order, offsets_of((np.diff(self.passes[order]) != 0) | (np.diff(stations[order]) != 0))
 
-    def _rms_of(self, vectors: Floats, rows: Rows) -> Floats:
-        weights, owners, count = self.weights[rows], self.owners[rows], len(self.fits)
-        return np.sqrt(sums(weights * dot(vectors, vectors), owners, count) / sums(weights, owners, count))
+    @cached_property
+    def scatter(self) -> Floats:
+        """The noise on one axis, from the second differences of the residuals within tracklets, to which an
+        error of the orbit's rate adds nothing. NaN if no tracklet has three sightings."""
+        order, tracklets = self._tracklets
+        times = self.arcs.times[self.rows[order]]
+        inner = np.flatnonzero((tracklets[2:] == tracklets[:-2]) & (times[2:] > times[:-2])) + 1
+        vectors = np.einsum("ni,nik->nk", self.fits.residuals[order], self.arcs.axes[self.rows[order]])
+        later = (times[inner] - times[inner - 1]) / (times[inner + 1] - times[inner - 1])
+        kinks = (
+            vectors[inner] - (1 - later[:, None]) * vectors[inner - 1] - later[:, None] * vectors[inner + 1]
+        )
+        variances = dot(kinks, kinks) / (2 * (1 + later**2 + (1 - later) ** 2))
+        weights, owners, count = self.weights[order[inner]], self.owners[order[inner]], len(self.fits)
+        return np.sqrt(sums(weights * variances, owners, count) / sums(weights, owners, count))
+
+    @cached_property
+    def noise(self) -> Floats:
+        """The noise on one axis, from how nearly each residual repeats those just before it. Neither a
+        manoeuvre nor a second object on the same frames adds to it, since most pairs lie on one side."""
+        order, tracklets = self._tracklets
+        within = self._difference_scale(order, tracklets)
+        # Lone sightings of a wrong orbit may look like noise, so no more than the usual is believed of them.
+        used = np.flatnonzero(self.fits.used)
+        across = np.fmin(self._difference_scale(used, self.owners[used]), self.regime.usual_noise)
+        noise: Floats = np.where(np.isnan(within), across, within) * (
+            self.counts >= SETTINGS.min_to_show_noise
+        )
+        return noise
+
+    def _difference_scale(self, order: Rows, groups: Rows) -> Floats:
+        """From the lower quartile of the differences of first and second neighbours in a group, which for
+        Gaussian noise is 1.07 sigmas. NaN with fewer than three."""
+        vectors = np.einsum("ni,nik->nk", self.in_sigmas[order], self.arcs.axes[self.rows[order]])
+        earlier = [np.flatnonzero(groups[lag:] == groups[:-lag]) for lag in (1, 2)]
+        first, second = np.concatenate(earlier), np.concatenate([earlier[0] + 1, earlier[1] + 2])
+        owners = self.owners[order[first]]
+        counts = np.bincount(owners, minlength=len(self.fits))
+        quartiles = ranked(norm(vectors[second] - vectors[first]), owners, np.maximum(counts // 4, 2))
+        errors = np.sqrt(self.stated_rms**2 + self.sum(self.weights * self.fits.added_variances))
+        return np.where(counts > 2, quartiles / 1.07 * errors, np.nan)
 
     @cached_property
     def is_long(self) -> Mask:
@@ -161,7 +186,8 @@ class Diagnostics:
 
     def excess_over(self, noise: Floats) -> Floats:
         """The residuals, over what the missing forces and this noise, or the stated errors, explain."""
-        missing = self.regime.model_error / self.fits.ranges * self.is_long
+        growth = np.sqrt(np.minimum(self.arcs.days[self.fits.objects] / self.regime.model_days, 1))
+        missing = self.regime.model_error * growth / self.fits.ranges
         excess: Floats = self.weighted_rms / np.hypot(np.fmax(self.stated_rms, noise), missing)
         return excess
 
@@ -169,11 +195,13 @@ class Diagnostics:
     def fits_badly(self) -> Mask:
         """Whether the residuals are far more than noise. Errors that were stated too small are no such
         fault."""
-        first, second = self.scatters
-        # Lone sightings do not show their noise, so it is taken to be as much as is usual.
-        noise = np.where(np.isnan(first), self.regime.usual_noise, np.where(np.isnan(second), first, second))
-        noise *= self.counts >= SETTINGS.min_to_show_noise
-        return ~((self.excess_over(noise) < SETTINGS.pattern_ratio) & (self.weighted_rms < SETTINGS.hopeless))
+        return ~(
+            (
+                self.excess_over(np.fmin(self.noise, SETTINGS.scatter_margin * self.scatter))
+                < SETTINGS.pattern_ratio
+            )
+            & (self.weighted_rms < SETTINGS.hopeless)
+        )
 
     @cached_property
     def is_sound(self) -> Mask:

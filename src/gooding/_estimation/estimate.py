@@ -73,13 +73,13 @@ def _find(batch: Batch, index: int, centre: Centre, budget: Budget) -> _Finding 
         spread = spread_of(ranking, budget)
         if spread.fits is not fits:
             first, quality = _judged(batch, fits := spread.fits)
-    orbits = first if len(fits) == 1 else AtEpoch(fits, float(first.epochs[0]))
+    orbits = first if len(fits) == 1 else AtEpoch.of(fits, float(first.epochs[0]))
     ((status, warnings),) = verdicts(quality, int(orbits.reached.sum()), ranking.complete)
     return _Finding(orbits, quality, status, warnings, None if status is ResultStatus.GOOD else spread)
 
 
 def _judged(batch: Batch, fits: Fits) -> tuple[AtEpoch, Quality]:
-    first = AtEpoch(fits[:1])
+    first = AtEpoch.of(fits[:1])
     return first, Quality(first.fits, batch.tracks, first.elements, first.sigmas)
 
 
@@ -88,7 +88,7 @@ def _result(batch: Batch, index: int, finding: _Finding) -> Result:
     centre, may_be_satellite = found.fits.arcs.centre, batch.rates[index] > SETTINGS.min_satellite_rate
     if not batch.stated_centres[index] and finding.status is not ResultStatus.GOOD and may_be_satellite:
         warnings += (f"the object is taken to orbit the {centre.title()}; --centre overrides that",)
-    if epoch is not None and (moved := AtEpoch(found.fits, epoch)).reached[0]:
+    if epoch is not None and (moved := found.at(epoch)).reached[0]:
         found = moved
     elif epoch is not None:
         warnings += (

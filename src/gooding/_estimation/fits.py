@@ -21,6 +21,7 @@ from gooding._estimation.arcs import Arcs
 from gooding._estimation.groups import offsets_of, rows_of
 from gooding._estimation.prior import eccentricity_covariance, log_prior
 from gooding._estimation.settings import SETTINGS
+from gooding._estimation.states import circular_speed
 
 _WORK_A_CALL = 200.0
 
@@ -99,7 +100,11 @@ class Fits:
 
     @cached_property
     def is_loose(self) -> Mask:
-        return ~(norm(self.roots[:, :3].reshape(-1, 3 * STATE_SIZE)) < SETTINGS.loose_range * self.ranges)
+        """Whether the error of the position or the velocity is too large for the fits to be Gaussian."""
+        errors = norm(self.roots[:, :6].reshape(-1, 2, 3 * STATE_SIZE))
+        scales = np.column_stack([self.ranges, circular_speed(self.states, self.arcs.body.mu)])
+        loose: Mask = ~np.logical_and(*(errors < SETTINGS.loose_range * scales).T)
+        return loose
 
     @cached_property
     def log_volumes(self) -> Floats:

@@ -1,7 +1,6 @@
 """Fits as the user gets them: at the epoch asked for, with elements, sigmas and residuals."""
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +15,7 @@ from gooding._estimation.arcs import Arcs
 from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Fits, residuals_and_ranges
 from gooding._estimation.groups import owners_of
-from gooding._estimation.uncertainty.covariance import is_bounded, states_and_roots
+from gooding._estimation.uncertainty.covariance import carried, is_bounded, states_and_roots
 from gooding._estimation.uncertainty.sigmas import element_sigmas
 from gooding._io.packing import is_comet
 from gooding._model.coded import Coded
@@ -25,39 +24,59 @@ from gooding._model.track import Tracks
 
 
 class AtEpoch:
-    """Fits carried to an epoch: by default, that of each one's middle used sighting."""
+    """Fits, with their states, square-root covariances, elements and sigmas at some epochs."""
 
-    def __init__(self, fits: Fits, epoch: float | None = None) -> None:
-        self.fits, self.diagnostics, body = fits, Diagnostics(fits), fits.arcs.body
-        self.epochs = (
-            fits.arcs.times[self.diagnostics.middle_rows] if epoch is None else np.full(len(fits), epoch)
+    def __init__(self, diagnostics: Diagnostics, epochs: Floats, states: Floats, roots: Floats) -> None:
+        self.diagnostics, self.epochs, self.states, self.roots = diagnostics, epochs, states, roots
+        self.fits, body = diagnostics.fits, diagnostics.arcs.body
+        self.reached: Mask = np.isfinite(states.sum(axis=1) + roots.sum(axis=(1, 2)))
+        self.bounded = is_bounded(self.fits)
+        self.elements = body.element_table(states, epochs)
+        self.sigmas = np.where(self.bounded[:, None], element_sigmas(body, states, roots), np.nan)
+
+    @staticmethod
+    def of(fits: Fits, epoch: float | None = None) -> "AtEpoch":
+        """At an epoch within the arc: by default, that of each one's middle used sighting."""
+        found = Diagnostics(fits)
+        epochs = fits.arcs.times[found.middle_rows] if epoch is None else np.full(len(fits), epoch)
+        return AtEpoch(found, epochs, *states_and_roots(fits, found.inflation, epochs))
+
+    def at(self, epoch: float) -> "AtEpoch":
+        """At any other. What they predict does not change."""
+        epochs = np.full(len(self.fits), epoch)
+        return AtEpoch(
+            self.diagnostics, epochs, *carried(self.fits, self.states, self.roots, self.epochs, epochs)
         )
-        self.states, self.roots = states_and_roots(fits, self.diagnostics.inflation, self.epochs)
-        self.reached: Mask = np.isfinite(self.states.sum(axis=1) + self.roots.sum(axis=(1, 2)))
-        self.bounded = is_bounded(fits)
-        self.elements = body.element_table(self.states, self.epochs)
-        self.sigmas = np.where(self.bounded[:, None], element_sigmas(body, self.states, self.roots), np.nan)
 
 
 @dataclass(frozen=True, slots=True)
-class _ResidualTable:
-    """What the residuals of some orbits are made of, when they are asked for."""
+class _Residuals:
+    """Makes an orbit's residuals when called. The orbits of a batch share the columns."""
 
     files: Coded[str]
     lines: NDArray[np.int64]
     stations: Coded[str]
     reasons: Coded[str | None]
     numbers: Floats
+    rows: slice
 
-    def residuals(self, first: int, stop: int) -> tuple[Residual, ...]:
-        own = slice(first, stop)
-        columns = self.files[own], self.lines[own].tolist(), self.stations[own], self.reasons[own]
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Residuals, (*self._own(), slice(None))
+
+    def _own(self) -> tuple[Coded[str], NDArray[np.int64], Coded[str], Coded[str | None], Floats]:
+        own = self.rows
+        return self.files[own], self.lines[own], self.stations[own], self.reasons[own], self.numbers[own]
+
+    def __call__(self) -> tuple[Residual, ...]:
+        files, lines, stations, reasons, table = self._own()
         return tuple(
             Residual(
                 **{"file": file, "line": line, "station": station, "set_aside": reason},
                 **dict(zip(_NUMBERS, numbers, strict=True)),
             )
-            for file, line, station, reason, numbers in zip(*columns, self.numbers[own].tolist(), strict=True)
+            for file, line, station, reason, numbers in zip(
+                files, lines.tolist(), stations, reasons, table.tolist(), strict=True
+            )
         )
 
 
@@ -104,13 +123,11 @@ def orbits_of(found: AtEpoch, tracks: Tracks, every: Arcs) -> list[Orbit]:
             absolute_magnitude=magnitude,
             moid_au=moid,
         )
-        orbits.append(
-            with_lazy_residuals(orbit, partial(table.residuals, offsets[index], offsets[index + 1]))
-        )
+        orbits.append(with_lazy_residuals(orbit, replace(table, rows=slice(*offsets[index : index + 2]))))
     return orbits
 
 
-def _residual_table(of: Diagnostics, tracks: Tracks, seen: Arcs) -> _ResidualTable:
+def _residual_table(of: Diagnostics, tracks: Tracks, seen: Arcs) -> _Residuals:
     """`seen` has an arc for each fit."""
     fits, rows = of.fits, seen.rows
     forces = seen.forces(integrated=True)
@@ -128,10 +145,11 @@ def _residual_table(of: Diagnostics, tracks: Tracks, seen: Arcs) -> _ResidualTab
     causes = Coded[str | None](
         np.isnan(found[rejected, 2]).astype(np.int32), ("outlier", "the orbit ends before it")
     )
-    return _ResidualTable(
+    return _Residuals(
         files=tracks.columns.file[rows],
         lines=tracks.columns.line[rows],
         stations=tracks.columns.station[rows].compact(),
         reasons=tracks.left_out[rows].replaced(rejected, causes),
         numbers=np.column_stack([J2000_JD + seen.times, ra % 360, dec, found[:, 2], east, north, sigmas]),
+        rows=slice(None),
     )

@@ -9,7 +9,7 @@ from gooding._astrometry.planets import host_planets
 from gooding._core.vectors import Floats, Mask, Rows, dot, norm
 from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Fits
-from gooding._estimation.groups import sums
+from gooding._estimation.groups import offsets_of, sums
 from gooding._estimation.prior import belongs_elsewhere
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import on_spheres, shape, wrapped
@@ -49,11 +49,9 @@ class Quality(Diagnostics):
 
     @cached_property
     def dropped(self) -> tuple[Rows, Rows]:
-        """How many sightings lie in whole passes before the first that is used, and after the last."""
-        kept = (self.pass_counts > 0)[self.passes]
-        before, (firsts, stops) = np.cumsum(kept), (self.fits.offsets[:-1], self.fits.offsets[1:])
-        first = np.searchsorted(before, before[firsts] - kept[firsts], "right")
-        return first - firsts, stops - 1 - np.searchsorted(before, before[stops - 1])
+        """How many sightings come before the first that is used, and after the last."""
+        used, counts = np.flatnonzero(self.fits.used), offsets_of(self.counts.astype(np.intp))
+        return used[counts[:-1]] - self.fits.offsets[:-1], self.fits.offsets[1:] - 1 - used[counts[1:] - 1]
 
     @cached_property
     def unchecked(self) -> Mask:
@@ -61,6 +59,15 @@ class Quality(Diagnostics):
         leverage = self.sum_by_pass(self.fits.leverages)
         alone: Mask = (leverage > SETTINGS.unchecked_leverage) & self.is_long[self.pass_owners]
         return alone
+
+    @cached_property
+    def beyond_gap(self) -> Mask:
+        """For each pass, whether it lies alone at one end of a long arc, with a gap of most of that."""
+        times = self.sum_by_pass(self.arcs.times[self.rows]) / self.pass_totals
+        gaps = np.where(np.diff(self.pass_owners) == 0, np.diff(times), np.inf)
+        nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
+        alone: Mask = nearest > self.arcs.days[self.fits.objects][self.pass_owners] / 2
+        return alone & self.is_long[self.pass_owners]
 
     @cached_property
     def is_trimmed(self) -> Mask:
@@ -73,17 +80,19 @@ class Quality(Diagnostics):
 
     @cached_property
     def is_forced(self) -> Mask:
-        """Whether an unchecked pass needs wider errors than the scatter within the tracklets explains."""
+        """Whether a lone pass needs wider errors than the scatter within the tracklets explains."""
         widened = self.sum_by_pass(self.fits.added_variances * self.fits.used) > 0
-        excess = self.excess_over(self.scatters[1]) > SETTINGS.widened_ratio
-        forced: Mask = (self.count_passes(self.unchecked & widened) > 0) & excess
+        excess = self.excess_over(SETTINGS.scatter_margin * self.scatter) > self.regime.link_ratio
+        forced: Mask = (self.count_passes((self.unchecked | self.beyond_gap) & widened) > 0) & excess
         return forced
 
     @cached_property
     def is_improbable(self) -> Mask:
         """Whether so few passes that they cannot check it give an orbit of a very rare kind."""
         improbable: Mask = (
-            (self.elements[:, 2] > SETTINGS.open_e) & (self.passes_used == 2) & (self.arcs.centre == "sun")
+            (self.elements[:, 2] > SETTINGS.open_e)
+            & np.isin(self.passes_used, (2, 3))
+            & (self.arcs.centre == "sun")
         )
         return improbable
 
@@ -157,12 +166,15 @@ class Quality(Diagnostics):
 
     @property
     def drops_oldest(self) -> Mask:
-        return self.dropped[0] > 1
+        return (self.dropped[0] > 1) & (self.pass_counts[self.passes[self.fits.offsets[:-1]]] == 0)
 
     @property
     def drops_newest(self) -> Mask:
-        """One lone sighting is more likely a slip than a manoeuvre."""
-        return self.dropped[1] > 1
+        """Whether the newest pass is rejected, or a run of the newest sightings. An asteroid does not
+        manoeuvre, so one lone sighting of it is taken for a slip."""
+        lost = self.pass_counts[self.passes[self.fits.offsets[1:] - 1]] == 0
+        drops: Mask = (self.dropped[1] > 2) | lost & (self.dropped[1] > (self.arcs.centre == "sun"))
+        return drops
 
     @property
     def is_unconverged(self) -> Mask:

@@ -54,14 +54,14 @@ def routine_fits(arcs: Arcs) -> Fits:
 
 
 def _firm_results(batch: Batch, objects: Rows, fits: Fits) -> dict[int, Result]:
-    found = AtEpoch(fits)
+    found = AtEpoch.of(fits)
     quality = Quality(fits, batch.tracks, found.elements, found.sigmas)
     done = (quality.is_checked | quality.is_clean) & quality.is_firm & needs_no_rival(batch, objects, quality)
     done &= ~may_outgas(
         quality, np.array([is_comet(batch.tracks.names[index]) for index in objects.tolist()])
     )
     if batch.options.epoch is not None:
-        found = AtEpoch(fits, batch.options.epoch)
+        found = found.at(batch.options.epoch)
     orbits = orbits_of(found, batch.tracks, batch.every_sighting(fits.arcs.centre))
     return {
         index: batch.result(index, *verdict, (orbit,))

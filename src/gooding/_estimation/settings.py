@@ -36,9 +36,12 @@ class Regime:
     conic_change_days: float
     """The time in which that error takes another direction."""
     model_error: float
-    """The distance by which the forces that the full model lacks leave a long arc's fit off."""
+    model_days: float
+    """The distance by which the forces that the model lacks leave a fit off, once its arc is so long."""
     usual_noise: float
     """Of rough sightings, such as old plates or those made by eye."""
+    link_ratio: float
+    """Residuals this many times the errors undo a lone tracklet's link. Satellites feel more unknown forces."""
     force_sigma: float
     """The prior of a force parameter: above the drag of most satellites, and the A1 of any known comet."""
     eccentricities: tuple[tuple[float, float, float], ...]
@@ -63,8 +66,10 @@ _SUN = Regime(
     conic_drift=0.5 * ARCSEC,
     conic_days=300.0,
     conic_change_days=100.0,
-    model_error=500 / AU_KM,
+    model_error=100 / AU_KM,
+    model_days=1000.0,
     usual_noise=2 * ARCSEC,
+    link_ratio=1.5,
     force_sigma=1e-5,
     # Few objects inside Mars's orbit keep to circles, so orbits like the Earth's are rare.
     eccentricities=((0.9, 0.13, 1.3), (0.1, 0.5, 0.0)),
@@ -86,7 +91,9 @@ _EARTH = Regime(
     conic_days=0.002,
     conic_change_days=1.0,
     model_error=0.5,
+    model_days=3.0,
     usual_noise=140 * ARCSEC,
+    link_ratio=3.0,
     force_sigma=0.05,
     eccentricities=((0.6, 0.005, 0.0), (0.15, 0.05, 0.0), (0.25, 0.5, 0.0)),
     inclination_width=math.inf,
@@ -155,7 +162,7 @@ class Settings:
     range_step: float = 0.2
     """Of the logarithm, in systematic ranging."""
     loose_range: float = 0.03
-    """With a greater relative error of the range, the orbits that fit no longer form a Gaussian cloud."""
+    """Of the range, and of the circular speed. With a greater error, the orbits that fit are not Gaussian."""
 
     # The search.
     phase_step: float = 0.06
@@ -239,7 +246,9 @@ class Settings:
     sound_share_used: float = 0.8
     """With less, the search looks further."""
     widened_ratio: float = 3.0
-    """Residuals this many times the stated errors are worth a warning, and no lone tracklet may need them."""
+    """Residuals this many times the stated errors are worth a warning."""
+    scatter_margin: float = 1.6
+    """The scatter of a few tracklets may understate the noise by this factor."""
     pattern_ratio: float = 5.0
     """Residuals this many times what noise and the missing forces explain are those of a wrong model."""
     min_to_show_noise: int = 6
@@ -249,7 +258,7 @@ class Settings:
     unchecked_leverage: float = 1.9
     """A pass with this much leverage fixes both of its own coordinates: no other pass checks its place."""
     open_e: float = 1.5
-    """Three objects are known beyond it, among a million, so two nights that need it are two objects."""
+    """Three objects are known beyond it, among a million, so three nights that need it are not one object's."""
     keeping_days: float = 30.0
     """Operators correct a geostationary satellite's longitude every week or two."""
     horizon_margin: float = math.radians(1)

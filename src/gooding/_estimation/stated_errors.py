@@ -20,11 +20,14 @@ def error_ellipses(
 ) -> tuple[Floats, Floats]:
     """The axes (n, 2, 3) and the variances (n, 2) along them. `compass` (n, 2, 3) is east and north."""
     columns, owners = tracks.columns, owners_of(tracks.offsets)
+    fitted = tracks.left_out.equals(None)
     stated = np.where(tracks.sigmas_arcsec > 0, tracks.sigmas_arcsec, tracks.sigmas_arcsec[:, ::-1])
     least = np.where(columns.format.equals("iod"), SETTINGS.min_iod_arcsec, SETTINGS.min_arcsec)
     default = _default_arcsec(columns, centre) if sigma_arcsec is None else np.full(len(owners), sigma_arcsec)
     sigmas = np.where(stated > 0, np.maximum(stated, least[:, None]), default[:, None])
-    sigmas = np.maximum(sigmas, _least_believed(sigmas.min(axis=1), owners, len(tracks), centre)[:, None])
+    sigmas = np.maximum(
+        sigmas, _least_believed(sigmas.min(axis=1)[fitted], owners[fitted], len(tracks), centre)[owners, None]
+    )
 
     variances = (sigmas**2 + tracks.steps_arcsec**2 / 12) * ARCSEC**2
     shared = tracks.correlations.clip(-0.99, 0.99) * sigmas[:, 0] * sigmas[:, 1] * ARCSEC**2
@@ -55,12 +58,12 @@ def _default_arcsec(columns: Columns, centre: Centre) -> Floats:
 
 
 def _least_believed(sigmas: Floats, owners: Rows, count: int, centre: Centre) -> Floats:
-    """So that a few sightings that claim to be precise cannot outweigh all the rest."""
+    """For each object, so that a few sightings that claim to be precise cannot outweigh all the rest."""
     least = SETTINGS.min_error_share * ranked(sigmas, owners, np.full(count, 3))
     if centre == "sun":
         usual = SETTINGS.min_error_share * medians(sigmas, owners, count)
         least = np.maximum(least, np.minimum(usual, SETTINGS.catalogue_arcsec))
-    return least[owners]
+    return np.nan_to_num(least)
 
 
 def _motions(tracks: Tracks, owners: Rows, gap_days: float) -> Floats:

@@ -35,6 +35,12 @@ def triplet_states(seed: SubArc) -> Floats:
         states = states[
             abs(secular_motions(seed.forces, states)[0] - assumed[problems]) < rates[1] - rates[0]
         ]
+    if revolutions and seed.arc.centre == "earth":
+        # An object that is falling does not go round, and its perigee may lie underground.
+        unturned = triplets[assumed == 0]
+        states = np.concatenate(
+            [states, orbits_through(seed.arc, unturned, np.full(len(unturned), seed.epoch))[0]]
+        )
     return for_secular_model(seed, states)
 
 
@@ -52,7 +58,6 @@ def orbits_through(
         sites, lines = (about_z(vectors, -node_rates[:, None] * times) for vectors in (sites, lines))
     found = solve_batch(
         *(times, sites, lines, body.mu),
-        # A short arc may be that of a missile or a meteoroid.
         min_pericentre=body.radius * (0.01 if arcs.centre == "earth" and not revolutions else 0.97),
         min_range=regime.ranges[0],
         max_range=regime.ranges[1],
@@ -113,4 +118,4 @@ def _node_rates(seed: SubArc, revolutions: int) -> Floats:
     # The semi-latus rectum is least where the pericentre grazes the surface.
     fastest = 1.3 * forces.j2 * motion / (2 - (motion / grazing) ** (2 / 3)) ** 2
     count = min(_MAX_NODE_RATES, round(fastest * span / SETTINGS.plane_tolerance))
-    return np.linspace(-fastest, fastest, 2 * count + 1) if count else np.zeros(1)
+    return np.arange(-count, count + 1) * (fastest / max(count, 1))

@@ -19,19 +19,22 @@ def states_and_roots(fits: Fits, inflation: Floats, epochs: Floats) -> tuple[Flo
 
     Both are NaN where the path ends before the epoch.
     """
-    arcs, states = fits.arcs, fits.states.copy()
     roots = np.zeros((*fits.roots.shape[:2], fits.roots.shape[2] + 1))
     roots[:, :, :-1] = fits.roots * np.sqrt(inflation)[:, None, None]
-    motion = Propagator(arcs.centre, arcs.perturbed)
-    for index in np.flatnonzero(epochs != fits.epochs):
-        own = index, slice(fits.sizes[index])
-        states[own], transition = motion.propagate_with_transition(
-            states[own], fits.epochs[index], epochs[index]
-        )
-        roots[own] = transition @ roots[own]
+    states, roots = carried(fits, fits.states, roots, fits.epochs, epochs)
     curved = is_curved(fits)
     if curved.any():
-        roots[curved, 3:6, -1] = _second_order_term(states[curved], roots[curved], arcs.body.mu)
+        roots[curved, 3:6, -1] = _second_order_term(states[curved], roots[curved], fits.arcs.body.mu)
+    return states, roots
+
+
+def carried(fits: Fits, states: Floats, roots: Floats, start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """The fits' states and roots, from some epochs to others. The map is linear, so it can be undone."""
+    states, roots, motion = states.copy(), roots.copy(), Propagator(fits.arcs.centre, fits.arcs.perturbed)
+    for index in np.flatnonzero(start != end):
+        own = index, slice(fits.sizes[index])
+        states[own], transition = motion.propagate_with_transition(states[own], start[index], end[index])
+        roots[own] = transition @ roots[own]
     return states, roots
 
 
