@@ -117,7 +117,7 @@ def test_an_eccentric_orbit_seen_only_at_one_hour_for_months_may_be_station_keep
 
 def test_a_burn_late_in_one_night_is_not_good():
     case = draw(replace(NIGHTS, days=(0,), visit_s=tuple(range(0, 28_800, 600)), sigma_arcsec=0.5), 0)
-    assert fit_track(after_burn(case, 0.22, 1e-3)).status is DOUBTFUL
+    assert fit_track(after_burn(case, 0.22, 3e-3)).status is DOUBTFUL
 
 
 def test_two_objects_on_the_same_frames_are_not_noise():

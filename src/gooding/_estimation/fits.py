@@ -21,7 +21,7 @@ from gooding._estimation.arcs import Arcs
 from gooding._estimation.groups import offsets_of, rows_of
 from gooding._estimation.prior import eccentricity_covariance, log_prior
 from gooding._estimation.settings import SETTINGS
-from gooding._estimation.states import circular_speed
+from gooding._estimation.states import circular_speed, mean_motion
 
 _WORK_A_CALL = 200.0
 
@@ -97,6 +97,13 @@ class Fits:
     def ranges(self) -> Floats:
         """At the epoch."""
         return norm(self.states[:, :3] - self.sites)
+
+    @cached_property
+    def phases(self) -> Floats:
+        """The mean anomaly that each orbit gains over its arc, in radians."""
+        body = self.arcs.body
+        gains: Floats = mean_motion(self.states, body.mu) * self.arcs.days[self.objects] * body.units_per_day
+        return gains
 
     @cached_property
     def is_loose(self) -> Mask:

@@ -30,6 +30,8 @@ class Quality(Diagnostics):
         """Whether the sightings leave the size, the shape or the plane loose, or nothing checks them."""
         (a, q, e), sigmas, regime = self.elements.T[:3], self.sigmas.T, self.regime
         size = np.where((self.arcs.centre == "earth") & (e < 0.9), sigmas[0] / abs(a), sigmas[1] / q)
+        # Over a radian or more the period is what counts, and a loose one marks a valley that is not Gaussian.
+        size = np.where((self.fits.phases > 1) & (sigmas[0] > SETTINGS.weak_period * a), np.inf, size)
         firm = (size < regime.weak_size) & (sigmas[2] < regime.weak_e * np.maximum(e, 1))
         weak: Mask = ~(firm & (sigmas[3] < regime.weak_i_deg)) | (2 * self.counts <= self.fits.sizes)
         return weak
@@ -82,7 +84,10 @@ class Quality(Diagnostics):
     def is_forced(self) -> Mask:
         """Whether a lone pass needs wider errors than the scatter within the tracklets explains."""
         widened = self.sum_by_pass(self.fits.added_variances * self.fits.used) > 0
-        excess = self.excess_over(SETTINGS.scatter_margin * self.scatter) > self.regime.link_ratio
+        excess = (
+            self.excess_over(SETTINGS.scatter_margin * np.fmin(self.noise, self.scatter))
+            > self.regime.link_ratio
+        )
         forced: Mask = (self.count_passes((self.unchecked | self.beyond_gap) & widened) > 0) & excess
         return forced
 

@@ -176,6 +176,8 @@ class Settings:
     carried_on: int = 8
     """Leading conics that go on unchanged, in case the next pass is a wrong one."""
     max_circles: int = 20
+    max_split: int = 6
+    """Leading conics whose valleys are searched for further minima."""
     conic_growth: float = 0.3
     growth: float = 1.5
     """A sub-arc is extended by this many times its length at each end: as a conic, and with the full
@@ -242,6 +244,8 @@ class Settings:
     """Odds of a hundred to one, by which the other centre must win: one of its many orbits may be lucky."""
 
     # The status.
+    weak_period: float = 0.0025
+    """The relative sigma of a, over an arc of a radian or more, above which an orbit is weak."""
     min_share_used: float = 0.7
     sound_share_used: float = 0.8
     """With less, the search looks further."""

@@ -8,13 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from gooding._core.vectors import dot, norm
 from gooding._estimation.correction.full_forces import best_of
 from gooding._estimation.correction.ranking import likeliest
 from gooding._estimation.correction.revolutions import starts_for_next_pass
 from gooding._estimation.diagnostics import Diagnostics
-from gooding._estimation.fits import Fits
+from gooding._estimation.fits import Fits, gaussian_priors
 from gooding._estimation.settings import SETTINGS
+from gooding._estimation.states import circular_speed, moved
 from gooding._estimation.sub_arc import SubArc
+
+_ALONG_VALLEY = (-2.5, -1.2, 1.2, 2.5)  # in sigmas
 
 
 def count_revolutions(sub: SubArc, fits: Fits) -> tuple[SubArc, Fits]:
@@ -40,7 +44,7 @@ def extend_arc(sub: SubArc, conics: Fits, *, needed: bool) -> tuple[Fits, bool]:
 
     If the work runs out, only the best goes on, and only if a fit is `needed`.
     """
-    sub = replace(sub, integrated=True)
+    conics, sub = _with_valleys(sub, conics), replace(sub, integrated=True)
     fits, complete = best_of(sub, conics.states, conics.scores)
     while len(fits) and not sub.is_whole:
         if sub.budget.left < 0 and not needed:
@@ -55,6 +59,23 @@ def extend_arc(sub: SubArc, conics: Fits, *, needed: bool) -> tuple[Fits, bool]:
         fits, all_tried = best_of(sub, starts)
         complete &= all_tried
     return fits, complete
+
+
+def _with_valleys(sub: SubArc, conics: Fits) -> Fits:
+    """With more starts along the weakest direction of the leading conics that are loose. Where the secular
+    model's error leaves one valley, the full forces may find two minima in it."""
+    leaders = conics[: SETTINGS.max_split]
+    leaders = leaders[leaders.is_loose]
+    if sub.is_short or not len(leaders):
+        return conics
+    mu, roots = sub.forces.mu, leaders.bounded_roots
+    scales = np.column_stack([norm(leaders.states[:, :3]), circular_speed(leaders.states, mu)])
+    weakest = dot(roots, np.linalg.svd(roots[:, :6] / scales.repeat(3, axis=1)[:, :, None])[2][:, :1])
+    starts = np.concatenate([moved(leaders.states, sigmas * weakest, mu) for sigmas in _ALONG_VALLEY])
+    priors = gaussian_priors(starts, SETTINGS.loose_range * np.tile(scales, (len(_ALONG_VALLEY), 1)))
+    held = sub.conic_fits(starts, (SETTINGS.phase_step / 5) ** 2, priors)
+    fits = conics.joined(held[held.costs < conics.costs[0] + SETTINGS.listing_margin])
+    return fits[np.argsort(fits.scores, kind="stable")]
 
 
 def is_hopeless(fits: Fits) -> bool:

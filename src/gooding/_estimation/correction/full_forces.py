@@ -98,6 +98,10 @@ def _damped(sub: SubArc, start: Floats) -> Fits:
     fit = corrected(
         *problem, sizes=sizes, max_steps=SETTINGS.max_long_steps if not sub.is_short else SETTINGS.max_steps
     )
+    if not fit.converged[0] and sub.budget.left > sub.budget.whole / 2:
+        fit = corrected(
+            *problem[:3], fit.states, sub.pivot, sub.budget, sizes=sizes, max_steps=SETTINGS.max_long_steps
+        )
     passes_used = np.bincount(sub.arc.passes, fit.used) / np.bincount(sub.arc.passes)
     missed = fit.residuals[~fit.used & (passes_used < SETTINGS.min_share_used)[sub.arc.passes]]
     squares = dot(missed, missed)

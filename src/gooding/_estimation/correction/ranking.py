@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gooding._core.vectors import Floats, Mask, dot, norm
+from gooding._core.vectors import Floats, Mask, Rows, dot, norm
 from gooding._estimation.fits import Fits
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import mean_motion, shape
@@ -11,40 +11,42 @@ from gooding._estimation.states import mean_motion, shape
 def likeliest(fits: Fits) -> Fits:
     """The distinct candidates at one epoch, best first, but for those that are far less likely."""
     body, rows = fits.arcs.body, len(fits.arcs.times)
-    goes_round = phases(fits, fits.states) > 2 * np.pi
-    scores = np.where(goes_round & (shape(fits.states, body.mu)[0] < body.radius), np.inf, fits.scores)
+    underground = (fits.phases > 2 * np.pi) & (shape(fits.states, body.mu)[0] < body.radius)
+    scores = np.where(underground, np.inf, fits.scores)
     # Every orbit through three sightings is listed, however unlikely.
     measure = fits.costs if rows == 3 else scores
     left = np.flatnonzero(np.isfinite(scores))
     left = left[measure[left] < measure[left].min(initial=np.inf) + SETTINGS.candidate_margin]
-    left, kept = left[np.argsort(scores[left], kind="stable")], list[int]()
+    left = left[np.argsort(scores[left], kind="stable")]
+    # A conic's valley may hold two true minima, so its points are merged only if they crowd other counts out.
+    kept = _distinct(fits, left, by_valley=len(fits.details) > 0)
+    return fits[kept if len(kept) < SETTINGS.max_candidates else _distinct(fits, left, by_valley=True)]
+
+
+def _distinct(fits: Fits, left: Rows, by_valley: bool) -> Rows:
+    kept: list[int] = []
     while len(left) and len(kept) < SETTINGS.max_candidates:
         kept.append(left[0])
-        left = left[1:][~is_same(fits, left[0], fits.states[left[1:]])]
-    return fits[np.array(kept, np.intp)]
+        left = left[1:][~is_same(fits, left[0], fits.states[left[1:]], by_valley)]
+    return np.array(kept, np.intp)
 
 
-def is_same(fits: Fits, index: int, states: Floats) -> Mask:
-    """Whether each state, at the epoch of one of the fits, is that fit's orbit."""
+def is_same(fits: Fits, index: int, states: Floats, by_valley: bool = True) -> Mask:
+    """Whether each state, at the epoch of one of the fits, is that fit's orbit.
+
+    Along a curved valley, states that the errors of position and velocity cover may be many joint sigmas
+    apart. `by_valley` takes those for one orbit too, if they have the same count of revolutions.
+    """
     if not len(states):
         return np.zeros(0, bool)
-    state, size = fits.states[index], fits.sizes[index]
+    state, size, body = fits.states[index], fits.sizes[index], fits.arcs.body
     offsets = states - state
     sigmas = np.linalg.solve(fits.roots[index, :size, :size], offsets[:, :size].T).T
-    # Along a curved valley, states that the errors of position and velocity cover may be many joint sigmas
-    # off.
-    errors = SETTINGS.same_sigmas * norm(fits.bounded_roots[index, :6].reshape(2, -1))
-    reach = np.maximum(
-        errors * (phases(fits, state) > np.pi), SETTINGS.same_share * norm(state[:6].reshape(2, 3))
-    )
+    reach = SETTINGS.same_share * norm(state[:6].reshape(2, 3))
+    if by_valley and fits.phases[index] > np.pi:
+        reach = np.maximum(reach, SETTINGS.same_sigmas * norm(fits.bounded_roots[index, :6].reshape(2, -1)))
     near = (norm(offsets[:, :6].reshape(-1, 2, 3)) < reach).all(axis=1)
-    near &= abs(phases(fits, states) - phases(fits, state)) < SETTINGS.same_phase
+    phases = mean_motion(states, body.mu) * fits.arcs.days[0] * body.units_per_day
+    near &= abs(phases - fits.phases[index]) < SETTINGS.same_phase
     same: Mask = near | (dot(sigmas, sigmas) < SETTINGS.same_sigmas**2)
     return same
-
-
-def phases(fits: Fits, states: Floats) -> Floats:
-    """The mean anomaly that each state gains over the one arc of the fits."""
-    body = fits.arcs.body
-    gains: Floats = mean_motion(states, body.mu) * fits.arcs.days[0] * body.units_per_day
-    return gains

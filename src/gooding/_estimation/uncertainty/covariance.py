@@ -11,7 +11,6 @@ from gooding._core.vectors import Floats, Mask, dot, norm
 from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.fits import Fits
 from gooding._estimation.settings import SETTINGS
-from gooding._estimation.states import mean_motion
 
 
 def states_and_roots(fits: Fits, inflation: Floats, epochs: Floats) -> tuple[Floats, Floats]:
@@ -39,11 +38,7 @@ def carried(fits: Fits, states: Floats, roots: Floats, start: Floats, end: Float
 
 
 def is_curved(fits: Fits) -> Mask:
-    body = fits.arcs.body
-    return (
-        mean_motion(fits.states, body.mu) * fits.arcs.days[fits.objects] * body.units_per_day
-        > SETTINGS.curved_phase
-    )
+    return fits.phases > SETTINGS.curved_phase
 
 
 def is_bounded(fits: Fits) -> Mask:
