@@ -270,3 +270,12 @@ def test_a_real_satellite_that_keeps_station_is_doubtful(shared):
     result = fitted_file(shared("archive/satellites/26052.iod"), sites=archive.SITES)
     assert result.status is DOUBTFUL
     assert said(result, "keeps its longitude")
+
+
+def test_real_sparse_arcs_with_two_minima_of_one_count_list_both(shared):
+    shared("archive/asteroids")
+    cases = list(archive.sparse_sets(292, 1))
+    for case in (cases[119], cases[191], cases[291]):
+        found = answer(case.text, None, {})
+        assert found["status"] == "ambiguous"
+        assert any(archive.agrees(case, orbit) for orbit in found["orbits"])
