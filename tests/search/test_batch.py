@@ -1,9 +1,7 @@
-import _thread
 import os
 import pickle
 import subprocess
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -101,14 +99,12 @@ def test_a_bad_argument_is_named(change, cause):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_stops_a_batch_that_would_take_hours(threads):
+def test_ctrl_c_stops_a_batch_that_would_take_hours(threads, ctrl_c):
     lane = example("lane")
     times = np.broadcast_to(10 * lane.times, (1_000_000, 3))
-    timer = threading.Timer(0.3, _thread.interrupt_main)
-    timer.start()
+    ctrl_c.start()
     with pytest.raises(KeyboardInterrupt):
         solve_batch(times, lane.sites, lane.sight_lines, lane.mu, threads=threads)
-    timer.join()
 
 
 NUMBERS = st.floats(-3, 3) | st.sampled_from([0.0, 1.0, np.nan, np.inf, 1e300, -1e300, 5e-324])

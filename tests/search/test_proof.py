@@ -1,8 +1,6 @@
 """The proof holds of whole lists alone, adds what the fast search lost, and owns what it cannot decide."""
 
-import _thread
 import json
-import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -74,6 +72,18 @@ def test_the_proof_alone_finds_the_true_orbit(name, blind_search):
         solutions = solve(problem, sample.floor, prove=True)
         assert solutions.proof.proven
         assert worst_miss(problem, match(solutions, sample.ranges[row], 1e-6)) < 1e-10
+
+
+def test_an_orbit_of_more_revolutions_than_the_fast_search_seeks_is_added():
+    angles = np.array([0, 0.43, 1]) * 12_000.3 * 2 * np.pi
+    circle = 2 * np.column_stack([np.cos(angles), np.sin(angles), np.zeros(3)])
+    lines = np.array([[0.6, 0, 0.8], [0, 0.8, 0.6], [0.48, -0.6, 0.64]])
+    problem = Problem(angles * 2**1.5, circle - lines, lines, 1)
+    bounds = {"min_pericentre": 1.9, "min_range": 1 - 1e-5, "max_range": 1 + 1e-5}
+    solutions = solve(problem, prove=True, **bounds)
+    assert solutions.proof.proven
+    assert match(solutions, [1, 1, 1], 1e-8).half_revolutions == 24_000
+    assert not solve(problem, prove=True, max_revolutions=10_000, **bounds)
 
 
 def test_a_listed_orbit_that_is_no_root_is_not_proven(monkeypatch):
@@ -154,13 +164,11 @@ def test_the_callers_bounds_are_the_region():
     assert solve(LANE, prove=True, **bounds).proof.region == ProofRegion(**bounds)
 
 
-def test_ctrl_c_stops_a_proof_that_would_take_hours(blind_search, monkeypatch):
+def test_ctrl_c_stops_a_proof_that_would_take_hours(blind_search, monkeypatch, ctrl_c):
     monkeypatch.setattr(proof_module, "MAX_BOXES", 10**12)
-    timer = threading.Timer(0.3, _thread.interrupt_main)
-    timer.start()
+    ctrl_c.start()
     with pytest.raises(KeyboardInterrupt):
         solve(Problem(1e6 * LANE.times, LANE.sites, LANE.sight_lines, LANE.mu), 1, prove=True)
-    timer.join()
 
 
 @pytest.mark.parametrize(

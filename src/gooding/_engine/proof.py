@@ -6,16 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gooding._core.errors import InputError
-from gooding._core.vectors import Floats
+from gooding._core.vectors import Floats, cross, dot, norm
 from gooding._engine.loader import kernels
 from gooding._engine.proof_search import isolate_roots, problem_size
-from gooding._engine.search_options import SearchOptions
+from gooding._engine.search_options import REVOLUTION_LIMIT, SearchOptions
 from gooding._model.problem import Problem, Proof, ProofRegion, unit_sight_lines
 
 MAX_BOXES = 2_000_000
 """The limit on effort."""
 _DEFAULT_RANGE_IN_SIZES = 200
 _DEFAULT_ECCENTRICITY = 10.0
+_FAST_RANGE_IN_SIZES = 1e6
 _MAX_UNDECIDED = 1000
 _SOLVED, _FAILED = 1, -1
 
@@ -65,10 +66,16 @@ def prove_list(
     new_numbers, new_labels, verdicts = _refined(problem, options, starts[new])
     kept_roots, kept_rows = _pair_off(problem, boxes, places, new_numbers)
     lost = (verdicts == _FAILED) | ~np.isin(new, kept_roots[kept_roots == new[kept_rows]])
-    added = (verdicts == _SOLVED) & ~lost
+    # The engine's verdict also applies the fast search's own limits, and the region may reach past those.
+    past_limits = (new_labels[:, 1] // 2 > REVOLUTION_LIMIT) | (
+        np.abs(new_numbers[:, :3]).max(axis=1) > _FAST_RANGE_IN_SIZES * problem_size(problem)
+    )
+    wanted = verdicts == _SOLVED
+    wanted[past_limits] |= _in_region(new_numbers[past_limits], new_labels[past_limits], problem.mu, region)
+    added = wanted & ~lost
 
-    others = np.delete(numbers, solutions, axis=0)
-    unconfirmed = others[_in_region(others, problem.mu, region), None, :3].repeat(2, axis=1)
+    others, other_labels = np.delete(numbers, solutions, axis=0), np.delete(labels, solutions, axis=0)
+    unconfirmed = others[_in_region(others, other_labels, problem.mu, region), None, :3].repeat(2, axis=1)
     undecided = np.concatenate([isolation.undecided, overlapping, boxes[new[lost]], unconfirmed])
     proof = Proof(
         proven=not len(undecided), undecided=_merged(undecided), region=region, added=int(added.sum())
@@ -131,12 +138,16 @@ def _refined(problem: Problem, options: SearchOptions, starts: Floats) -> tuple[
     return refined
 
 
-def _in_region(numbers: Floats, mu: float, region: ProofRegion) -> NDArray[np.bool_]:
-    """The solutions meet the caller's bounds already, so only the defaults can leave one out."""
+def _in_region(numbers: Floats, labels: Labels, mu: float, region: ProofRegion) -> NDArray[np.bool_]:
+    ranges = np.abs(numbers[:, :3]) if region.negative_ranges else numbers[:, :3]
     r, v = numbers[:, 3:6], numbers[:, 6:] / math.sqrt(mu)
-    e = np.linalg.norm(np.cross(v, np.cross(r, v)) - r / np.linalg.norm(r, axis=1, keepdims=True), axis=1)
-    inside: NDArray[np.bool_] = (e <= region.max_eccentricity) & (
-        np.abs(numbers[:, :3]).max(axis=1) <= region.max_range
+    momentum = cross(r, v)
+    e = norm(cross(v, momentum) - r / norm(r)[:, None])
+    inside: NDArray[np.bool_] = (
+        ((region.min_range <= ranges) & (ranges <= region.max_range)).all(axis=1)
+        & (dot(momentum, momentum) / (1 + e) >= region.min_pericentre)
+        & (e <= region.max_eccentricity)
+        & (labels[:, 1] // 2 <= (math.inf if region.max_revolutions is None else region.max_revolutions))
     )
     return inside
 
