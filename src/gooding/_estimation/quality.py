@@ -30,7 +30,7 @@ class Quality(Diagnostics):
         """Whether the sightings leave the size, the shape or the plane loose, or nothing checks them."""
         (a, q, e), sigmas, regime = self.elements.T[:3], self.sigmas.T, self.regime
         size = np.where((self.arcs.centre == "earth") & (e < 0.9), sigmas[0] / abs(a), sigmas[1] / q)
-        # Over a radian or more the period is what counts, and a loose one marks a valley that is not Gaussian.
+        # Over a radian or more, a loose period marks a valley that is not Gaussian.
         size = np.where((self.fits.phases > 1) & (sigmas[0] > SETTINGS.weak_period * a), np.inf, size)
         firm = (size < regime.weak_size) & (sigmas[2] < regime.weak_e * np.maximum(e, 1))
         weak: Mask = ~(firm & (sigmas[3] < regime.weak_i_deg)) | (2 * self.counts <= self.fits.sizes)
@@ -68,8 +68,10 @@ class Quality(Diagnostics):
         times = self.sum_by_pass(self.arcs.times[self.rows]) / self.pass_totals
         gaps = np.where(np.diff(self.pass_owners) == 0, np.diff(times), np.inf)
         nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
-        alone: Mask = nearest > self.arcs.days[self.fits.objects][self.pass_owners] / 2
-        return alone & self.is_long[self.pass_owners]
+        alone: Mask = (
+            nearest > np.where(self.is_long, self.arcs.days[self.fits.objects] / 2, np.inf)[self.pass_owners]
+        )
+        return alone
 
     @cached_property
     def is_trimmed(self) -> Mask:
@@ -171,7 +173,8 @@ class Quality(Diagnostics):
 
     @property
     def drops_oldest(self) -> Mask:
-        return (self.dropped[0] > 1) & (self.pass_counts[self.passes[self.fits.offsets[:-1]]] == 0)
+        lost: Mask = self.pass_counts[self.passes[self.fits.offsets[:-1]]] == 0
+        return lost & (self.dropped[0] > 1)
 
     @property
     def drops_newest(self) -> Mask:

@@ -41,7 +41,7 @@ class Regime:
     usual_noise: float
     """Of rough sightings, such as old plates or those made by eye."""
     link_ratio: float
-    """Residuals this many times the errors undo a lone tracklet's link. Satellites feel more unknown forces."""
+    """Residuals this many times the errors undo a lone tracklet's link. Satellites' forces are less sure."""
     force_sigma: float
     """The prior of a force parameter: above the drag of most satellites, and the A1 of any known comet."""
     eccentricities: tuple[tuple[float, float, float], ...]
@@ -262,7 +262,7 @@ class Settings:
     unchecked_leverage: float = 1.9
     """A pass with this much leverage fixes both of its own coordinates: no other pass checks its place."""
     open_e: float = 1.5
-    """Three objects are known beyond it, among a million, so three nights that need it are not one object's."""
+    """About two objects in a million lie beyond it, so a few nights that need it are not one object's."""
     keeping_days: float = 30.0
     """Operators correct a geostationary satellite's longitude every week or two."""
     horizon_margin: float = math.radians(1)

@@ -118,4 +118,5 @@ def _node_rates(seed: SubArc, revolutions: int) -> Floats:
     # The semi-latus rectum is least where the pericentre grazes the surface.
     fastest = 1.3 * forces.j2 * motion / (2 - (motion / grazing) ** (2 / 3)) ** 2
     count = min(_MAX_NODE_RATES, round(fastest * span / SETTINGS.plane_tolerance))
-    return np.arange(-count, count + 1) * (fastest / max(count, 1))
+    rates: Floats = np.arange(-count, count + 1) * (fastest / max(count, 1))
+    return rates
