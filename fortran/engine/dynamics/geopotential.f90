@@ -30,7 +30,7 @@ contains
 
   !> At an Earth-fixed position in km. The derivative of a solid harmonic is a sum of those of the next
   !> degree (Cunningham, 1970), so nothing is singular at the poles. The loops are unrolled so that the
-  !> caller's loop vectorises.
+  !> caller's loop vectorises. Brackets keep the compiler from fusing the products of a rotation.
   pure type(vector) function field_acceleration(mu, position) result(pull)
     real(dp), intent(in) :: mu
     type(vector), intent(in) :: position
@@ -49,10 +49,10 @@ contains
         if (m > n) cycle
         down = (n - m + 2)*(n - m + 1)/2.0_dp
         pull = pull + vector( &
-          (down*c(m, n)*v(m - 1, n + 1) + down*s(m, n)*w(m - 1, n + 1)) &
-          - (up*c(m, n)*v(m + 1, n + 1) + up*s(m, n)*w(m + 1, n + 1)), &
-          (down*s(m, n)*v(m - 1, n + 1) - down*c(m, n)*w(m - 1, n + 1)) &
-          + (up*s(m, n)*v(m + 1, n + 1) - up*c(m, n)*w(m + 1, n + 1)), &
+          ((down*c(m, n)*v(m - 1, n + 1)) + (down*s(m, n)*w(m - 1, n + 1))) &
+          - ((up*c(m, n)*v(m + 1, n + 1)) + (up*s(m, n)*w(m + 1, n + 1))), &
+          ((down*s(m, n)*v(m - 1, n + 1)) - (down*c(m, n)*w(m - 1, n + 1))) &
+          + ((up*s(m, n)*v(m + 1, n + 1)) - (up*c(m, n)*w(m + 1, n + 1))), &
           (m - n - 1)*c(m, n)*v(m, n + 1) + (m - n - 1)*s(m, n)*w(m, n + 1))
       end do
     end do
@@ -73,8 +73,8 @@ contains
     w(0, 0) = 0
     !GCC$ unroll 5
     do n = 1, degree + 1
-      v(n, n) = (2*n - 1)*(image%x*v(n - 1, n - 1) - image%y*w(n - 1, n - 1))
-      w(n, n) = (2*n - 1)*(image%x*w(n - 1, n - 1) + image%y*v(n - 1, n - 1))
+      v(n, n) = (2*n - 1)*((image%x*v(n - 1, n - 1)) - (image%y*w(n - 1, n - 1)))
+      w(n, n) = (2*n - 1)*((image%x*w(n - 1, n - 1)) + (image%y*v(n - 1, n - 1)))
       v(n - 1, n) = (2*n - 1)*image%z*v(n - 1, n - 1)
       w(n - 1, n) = (2*n - 1)*image%z*w(n - 1, n - 1)
       !GCC$ unroll 4
