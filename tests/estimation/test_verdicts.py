@@ -272,10 +272,10 @@ def test_a_real_satellite_that_keeps_station_is_doubtful(shared):
     assert said(result, "keeps its longitude")
 
 
-def test_real_sparse_arcs_with_two_minima_of_one_count_list_both(shared):
+def test_real_sparse_arcs_that_two_orbits_fit_list_the_true_one(shared):
     shared("archive/asteroids")
-    cases = list(archive.sparse_sets(292, 1))
-    for case in (cases[119], cases[191], cases[291]):
+    first, second = (list(archive.sparse_sets(292, seed)) for seed in (1, 2))
+    for case in (first[119], first[191], first[291], second[210], second[218]):
         found = answer(case.text, None, {})
         assert found["status"] == "ambiguous"
         assert any(archive.agrees(case, orbit) for orbit in found["orbits"])

@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from gooding._astrometry.planets import series_between
-from gooding._core.vectors import Floats, Mask, Rows, norm
+from gooding._core.vectors import Floats, Mask, Rows, dot, norm
 from gooding._engine import correction
 from gooding._engine.correction import NO_PLANETS, STATE_SIZE, Errors, Forces, Limits, Series
 from gooding._estimation.arcs import Arcs
@@ -112,6 +112,13 @@ class Fits:
         scales = np.column_stack([self.ranges, circular_speed(self.states, self.arcs.body.mu)])
         loose: Mask = ~np.logical_and(*(errors < SETTINGS.loose_range * scales).T)
         return loose
+
+    @property
+    def weakest_directions(self) -> Floats:
+        """The change of each state by one sigma along the longest axis of its errors."""
+        scales = np.column_stack([norm(self.states[:, :3]), circular_speed(self.states, self.arcs.body.mu)])
+        relative = self.bounded_roots[:, :6] / scales.repeat(3, axis=1)[:, :, None]
+        return dot(self.bounded_roots, np.linalg.svd(relative)[2][:, :1])
 
     @cached_property
     def log_volumes(self) -> Floats:

@@ -220,7 +220,7 @@ class Settings:
     listing_margin: float = 28.0
     """Odds of a million to one."""
     fit_margin: float = 14.0
-    """Odds of a thousand to one, on the residuals alone."""
+    """Odds of a thousand to one. An orbit is listed if its score is within it, or else if its cost is."""
     max_orbits: int = 50
 
     # The uncertainty.

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gooding._core.vectors import dot, norm
+from gooding._core.vectors import norm
 from gooding._estimation.correction.full_forces import best_of
 from gooding._estimation.correction.ranking import likeliest
 from gooding._estimation.correction.revolutions import starts_for_next_pass
@@ -68,9 +68,8 @@ def _with_valleys(sub: SubArc, conics: Fits) -> Fits:
     leaders = leaders[leaders.is_loose]
     if sub.is_short or not len(leaders):
         return conics
-    mu, roots = sub.forces.mu, leaders.bounded_roots
+    mu, weakest = sub.forces.mu, leaders.weakest_directions
     scales = np.column_stack([norm(leaders.states[:, :3]), circular_speed(leaders.states, mu)])
-    weakest = dot(roots, np.linalg.svd(roots[:, :6] / scales.repeat(3, axis=1)[:, :, None])[2][:, :1])
     starts = np.concatenate([moved(leaders.states, sigmas * weakest, mu) for sigmas in _ALONG_VALLEY])
     priors = gaussian_priors(starts, SETTINGS.loose_range * np.tile(scales, (len(_ALONG_VALLEY), 1)))
     held = sub.conic_fits(starts, (SETTINGS.phase_step / 5) ** 2, priors)

@@ -4,6 +4,8 @@ An integration is dear, so each start first gets a linear fit, which takes only 
 best are then iterated, the most promising first.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gooding._core.vectors import Floats, dot
@@ -16,6 +18,8 @@ from gooding._estimation.fits import Fits, corrected
 from gooding._estimation.settings import SETTINGS
 from gooding._estimation.states import moved
 from gooding._estimation.sub_arc import SubArc
+
+_ACROSS_FOLD = (-15, 15)  # in sigmas
 
 
 def best_of(sub: SubArc, starts: Floats, conic_scores: Floats | None = None) -> tuple[Fits, bool]:
@@ -53,8 +57,10 @@ def best_of(sub: SubArc, starts: Floats, conic_scores: Floats | None = None) -> 
         start, linear = linear_fits[index]
         best = min(found.values(), key=lambda fit: fit.scores[0], default=None)
         may_rival = best is None or linear.costs[0] < best.costs[0] + SETTINGS.candidate_margin
-        # Where no orbit fits yet, the linear fit may be at fault.
-        if best is None or may_rival or best.reduced_costs[0] > SETTINGS.hopeless_cost / 2:
+        # Where no orbit fits yet, or the conic fitted well, the linear fit may be at fault.
+        promising = conic_scores is not None and conic_scores[index] < conic_scores[0] + SETTINGS.fit_margin
+        promising &= budget.left > budget.whole / 2
+        if best is None or may_rival or promising or best.reduced_costs[0] > SETTINGS.hopeless_cost / 2:
             if best and budget.left < 0:
                 all_iterated &= not may_rival
             else:
@@ -66,6 +72,15 @@ def best_of(sub: SubArc, starts: Floats, conic_scores: Floats | None = None) -> 
     # The chance that a wrong conic fits is no more than about one in the number tried.
     untried = np.logaddexp.reduce((conic_scores[leader] - conic_scores[len(linear_fits) :]) / 2)
     return fits, all_iterated and np.exp(untried) / len(linear_fits) < SETTINGS.untried_odds
+
+
+def across_fold(sub: SubArc, fit: Fits) -> Iterator[Fits]:
+    """Fits from starts far along one fit's weakest direction. Three passes give six equations, and near a
+    fold those have a second root close by."""
+    for sigmas in _ACROSS_FOLD:
+        if sub.budget.left > sub.budget.whole / 4:
+            start = moved(fit.states, sigmas * fit.weakest_directions, sub.forces.mu)
+            yield _iterated(sub, start, _linear_fit(sub, start))
 
 
 def _linear_fit(sub: SubArc, start: Floats) -> Fits:

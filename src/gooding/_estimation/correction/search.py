@@ -11,6 +11,7 @@ from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.arcs import Arcs
 from gooding._estimation.correction.arc_extension import count_revolutions, extend_arc, is_hopeless
 from gooding._estimation.correction.force_parameters import with_drag_where_felt
+from gooding._estimation.correction.full_forces import across_fold
 from gooding._estimation.correction.ranking import is_same, likeliest
 from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Budget, Fits, corrected, gaussian_priors
@@ -49,8 +50,13 @@ def search(arc: Arcs, budget: Budget) -> Ranking | None:
                 break
     if found is None:
         return None
-    if arc.days[0] > arc.regime.short_days and len(arc.times) > 3 and found.is_loose.any():
-        found = _merged(found, *_near_circles(SubArc.of(arc, budget, 0, int(arc.passes[-1]))))
+    if arc.days[0] > arc.regime.short_days and len(arc.times) > 3:
+        whole = SubArc.of(arc, budget, 0, int(arc.passes[-1]))
+        if found.is_loose.any():
+            found = _merged(found, *_near_circles(whole))
+        if whole.pass_count <= 3 and not found.is_loose[0]:
+            whole = replace(whole, epoch_row=int(found.pivots[0]), integrated=True)
+            found = _merged(found, likeliest(found[:1].joined(*across_fold(whole, found[:1]))))
     return _listed(found, complete)
 
 
@@ -126,6 +132,7 @@ def _listed(fits: Fits, complete: bool) -> Ranking:
     scores = costs + (fits.scores - fits.costs)
     scores -= scores[0]
     listed = (costs < SETTINGS.fit_margin) & ((scores < SETTINGS.listing_margin) | (len(arc.times) == 3))
+    listed |= scores < SETTINGS.fit_margin
     order = np.flatnonzero(listed)[np.argsort(scores[listed], kind="stable")]
     complete = (complete or bool(best.is_checked[0])) and len(order) <= SETTINGS.max_orbits
     order = order[: SETTINGS.max_orbits]
