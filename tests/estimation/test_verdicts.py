@@ -274,8 +274,8 @@ def test_a_real_satellite_that_keeps_station_is_doubtful(shared):
 
 def test_real_sparse_arcs_that_two_orbits_fit_list_the_true_one(shared):
     shared("archive/asteroids")
-    first, second = (list(archive.sparse_sets(292, seed)) for seed in (1, 2))
-    for case in (first[119], first[191], first[291], second[210], second[218]):
+    first, second, third = (list(archive.sparse_sets(292, seed)) for seed in (1, 2, 3))
+    for case in (first[119], first[191], first[291], second[210], second[218], third[42]):
         found = answer(case.text, None, {})
         assert found["status"] == "ambiguous"
         assert any(archive.agrees(case, orbit) for orbit in found["orbits"])

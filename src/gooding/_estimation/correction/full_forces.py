@@ -58,7 +58,9 @@ def best_of(sub: SubArc, starts: Floats, conic_scores: Floats | None = None) -> 
         best = min(found.values(), key=lambda fit: fit.scores[0], default=None)
         may_rival = best is None or linear.costs[0] < best.costs[0] + SETTINGS.candidate_margin
         # Where no orbit fits yet, or the conic fitted well, the linear fit may be at fault.
-        promising = conic_scores is not None and conic_scores[index] < conic_scores[0] + SETTINGS.fit_margin
+        promising = (
+            conic_scores is not None and conic_scores[index] < conic_scores[0] + SETTINGS.listing_margin
+        )
         promising &= budget.left > budget.whole / 2
         if best is None or may_rival or promising or best.reduced_costs[0] > SETTINGS.hopeless_cost / 2:
             if best and budget.left < 0:
