@@ -21,7 +21,7 @@ from gooding._estimation.arcs import Arcs
 from gooding._estimation.groups import offsets_of, rows_of
 from gooding._estimation.prior import eccentricity_covariance, log_prior
 from gooding._estimation.settings import SETTINGS
-from gooding._estimation.states import circular_speed, mean_motion
+from gooding._estimation.states import circular_speed, mean_motion, typical_sizes
 
 _WORK_A_CALL = 200.0
 
@@ -116,7 +116,7 @@ class Fits:
     @property
     def weakest_directions(self) -> Floats:
         """The change of each state by one sigma along the longest axis of its errors."""
-        scales = np.column_stack([norm(self.states[:, :3]), circular_speed(self.states, self.arcs.body.mu)])
+        scales = typical_sizes(self.states, self.arcs.body.mu)
         relative = self.bounded_roots[:, :6] / scales.repeat(3, axis=1)[:, :, None]
         return dot(self.bounded_roots, np.linalg.svd(relative)[2][:, :1])
 

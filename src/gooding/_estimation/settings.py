@@ -167,6 +167,8 @@ class Settings:
     # The search.
     phase_step: float = 0.06
     """Along the line of variations. A low satellite moves about 20 degrees on the sky in such a step."""
+    rough_residual: float = 0.012
+    """A fifth of that step. A rough start is first fitted with such errors, to draw all sightings in."""
     phase_sigmas: float = 3.5
     max_phases: int = 200_000
     max_starts: int = 800

@@ -34,6 +34,11 @@ def circular_speed(states: Floats, mu: float) -> Floats:
     return np.sqrt(mu / norm(states[..., :3]))
 
 
+def typical_sizes(states: Floats, mu: float) -> Floats:
+    """(m, 2), of position and of velocity: the distance from the centre, and the circular speed there."""
+    return np.column_stack([norm(states[:, :3]), circular_speed(states, mu)])
+
+
 def shape(states: Floats, mu: float) -> tuple[Floats, Floats, Floats]:
     """The distance of pericentre, the eccentricity and the pole."""
     momentum = cross(states[..., :3], states[..., 3:6])

@@ -8,14 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gooding._core.vectors import norm
 from gooding._estimation.correction.full_forces import best_of
 from gooding._estimation.correction.ranking import likeliest
 from gooding._estimation.correction.revolutions import starts_for_next_pass
 from gooding._estimation.diagnostics import Diagnostics
 from gooding._estimation.fits import Fits, gaussian_priors
 from gooding._estimation.settings import SETTINGS
-from gooding._estimation.states import circular_speed, moved
+from gooding._estimation.states import moved, typical_sizes
 from gooding._estimation.sub_arc import SubArc
 
 _ALONG_VALLEY = (-2.5, -1.2, 1.2, 2.5)  # in sigmas
@@ -69,10 +68,10 @@ def _with_valleys(sub: SubArc, conics: Fits) -> Fits:
     if sub.is_short or not len(leaders):
         return conics
     mu, weakest = sub.forces.mu, leaders.weakest_directions
-    scales = np.column_stack([norm(leaders.states[:, :3]), circular_speed(leaders.states, mu)])
+    scales = typical_sizes(leaders.states, mu)
     starts = np.concatenate([moved(leaders.states, sigmas * weakest, mu) for sigmas in _ALONG_VALLEY])
     priors = gaussian_priors(starts, SETTINGS.loose_range * np.tile(scales, (len(_ALONG_VALLEY), 1)))
-    held = sub.conic_fits(starts, (SETTINGS.phase_step / 5) ** 2, priors)
+    held = sub.conic_fits(starts, SETTINGS.rough_residual**2, priors)
     fits = conics.joined(held[held.costs < conics.costs[0] + SETTINGS.listing_margin])
     return fits[np.argsort(fits.scores, kind="stable")]
 

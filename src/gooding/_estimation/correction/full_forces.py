@@ -88,7 +88,7 @@ def across_fold(sub: SubArc, fit: Fits) -> Iterator[Fits]:
 def _linear_fit(sub: SubArc, start: Floats) -> Fits:
     start, sizes = with_drag_where_felt(sub.whole, start)
     problem = sub.arc, sub.forces, Errors.WITH_OUTLIERS, start, sub.pivot, sub.budget
-    return corrected(*problem, sizes=sizes, linear=True, first_floors=(SETTINGS.phase_step / 5) ** 2)
+    return corrected(*problem, sizes=sizes, linear=True, first_floors=SETTINGS.rough_residual**2)
 
 
 def _iterated(sub: SubArc, start: Floats, linear: Fits) -> Fits:

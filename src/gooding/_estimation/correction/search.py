@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gooding._core.vectors import Floats, norm
+from gooding._core.vectors import Floats
 from gooding._engine.correction import Errors
 from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.arcs import Arcs
@@ -19,7 +19,7 @@ from gooding._estimation.initial.circles import circle_states
 from gooding._estimation.initial.seeds import initial_orbits, seeds
 from gooding._estimation.prior import belongs_elsewhere
 from gooding._estimation.settings import SETTINGS
-from gooding._estimation.states import circular_speed
+from gooding._estimation.states import typical_sizes
 from gooding._estimation.sub_arc import SubArc
 
 
@@ -81,9 +81,7 @@ def _near_circles(whole: SubArc) -> Iterator[Fits]:
     width, mu = whole.arc.regime.eccentricities[0][1], whole.forces.mu
 
     def held(states: Floats) -> Floats:
-        return gaussian_priors(
-            states, width * np.column_stack([norm(states[:, :3]), circular_speed(states, mu)])
-        )
+        return gaussian_priors(states, width * typical_sizes(states, mu))
 
     circles = circle_states(whole)
     conics = likeliest(whole.conic_fits(circles, priors=held(circles)))

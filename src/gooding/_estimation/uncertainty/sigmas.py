@@ -13,7 +13,7 @@ import numpy as np
 from gooding._astrometry.centres import CentralBody
 from gooding._core.elements import element_table
 from gooding._core.vectors import Floats, norm
-from gooding._estimation.states import circular_speed, wrapped
+from gooding._estimation.states import typical_sizes, wrapped
 
 _NUDGE = 1e-5
 _DRAWS = 48
@@ -23,9 +23,7 @@ _SMOOTH_PASSAGE = 0.5
 
 def element_sigmas(body: CentralBody, states: Floats, roots: Floats) -> Floats:
     """Rows (m, 8) in the order of `Elements`, from states and roots (m, 6 or more, k). T's is in days."""
-    nudges = _NUDGE * np.column_stack([norm(states[:, :3]), circular_speed(states, body.mu)]).repeat(
-        3, axis=1
-    )
+    nudges = _NUDGE * typical_sizes(states, body.mu).repeat(3, axis=1)
     nearby = states[:, None, :6] + np.concatenate([np.zeros((1, 6)), np.eye(6), -np.eye(6)]) * nudges[:, None]
     table = element_table(body.on_reference_plane(nearby), body.mu, 0.0)
     a, q, e, i, _, _, passage, _ = table[:, :1].transpose(2, 0, 1)

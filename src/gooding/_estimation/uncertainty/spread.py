@@ -9,7 +9,7 @@ from gooding._engine.correction import STATE_SIZE, Errors
 from gooding._ephemeris.propagation import Propagator
 from gooding._estimation.correction.search import Ranking
 from gooding._estimation.diagnostics import Diagnostics
-from gooding._estimation.fits import Budget, Fits, corrected
+from gooding._estimation.fits import Budget, Fits, corrected, gaussian_priors
 from gooding._estimation.groups import evenly
 from gooding._estimation.prior import log_prior
 from gooding._estimation.settings import SETTINGS
@@ -100,10 +100,10 @@ def _fitted_in_place(fit: Fits, state: Floats, budget: Budget) -> Fits:
     """The state fitted in the directions that the sightings fix, and held in the others. Its covariance is
     bounded by its range and the circular speed."""
     arc, states = fit.arcs, state[None]
-    scales = np.repeat([norm(state[:3] - fit.sites[0]), circular_speed(state, arc.body.mu)], 3)
+    scales = np.array([[norm(state[:3] - fit.sites[0]), circular_speed(state, arc.body.mu)]])
     for width, steps in ((_PIN, SETTINGS.max_steps), (1.0, 0)):
-        priors = np.column_stack([np.eye(6), states[0, :6]]) / (width * scales[:, None])
+        priors = gaussian_priors(states, width * scales)
         problem = arc, arc.forces(integrated=True), Errors.WITH_OUTLIERS, states, fit.pivots, budget
-        fit = corrected(*problem, priors=priors[None], max_steps=steps)
+        fit = corrected(*problem, priors=priors, max_steps=steps)
         states = fit.states
     return replace(fit, converged=np.ones(1, bool))
