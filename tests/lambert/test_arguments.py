@@ -31,6 +31,7 @@ FAULTS = [
     ("tof", np.nan, "NOT_FINITE", "but tof is nan"),
     ("mu", np.nan, "NOT_FINITE", "but mu is nan"),
     ("r1", [1, np.nan, 0], "NOT_FINITE", "but r1 is"),
+    ("r2", [0, 1.5, np.nan], "NOT_FINITE", "but r2 is"),
     ("r2", [1, 1, -np.inf], "NOT_FINITE", "but r2 is"),
     ("normal", [0, 0, np.inf], "NOT_FINITE", "but normal is"),
     ("normal", [0, 0, 0], "ZERO_NORMAL", "normal is zero"),
@@ -40,6 +41,7 @@ FAULTS = [
     ("r1", [1e200, 0, 0], "OUT_OF_RANGE", "out of range"),
     ("r1", [1e-200, 0, 0], "OUT_OF_RANGE", "out of range"),
     ("tof", 1e-300, "OUT_OF_RANGE", "out of range"),
+    ("mu", 1e101, "OUT_OF_RANGE", "out of range"),
 ]
 
 
@@ -129,6 +131,21 @@ def test_every_wild_problem_converges_to_the_same_bits_on_every_instruction_set(
             assert np.array_equal(
                 *(a.view(np.uint8) for a in (getattr(found, field)[::-1].copy(), getattr(expected, field)))
             )
+
+
+@pytest.mark.parametrize("direction", ["prograde", "retrograde"])
+def test_one_mu_for_all_problems_gives_the_bits_of_one_for_each(direction):
+    """The first takes the engine's route for plain problems, which has fewer checks."""
+    r1, r2, tof, *_ = wild_problems(10_003)
+    faults = [np.nan, np.inf, -np.inf, 0, -1, 1e200, 1e-200]
+    for place, column in enumerate([*r1.T, *r2.T, tof]):
+        column[100 * place :: 1500] = faults
+    plain = gooding.lambert(r1, r2, tof, 1.0, direction=direction)
+    general = gooding.lambert(r1, r2, tof, np.ones_like(tof), direction=direction)
+    finite = np.isfinite(np.column_stack([r1, r2, tof])).all(axis=1)
+    assert np.array_equal(plain.status == LambertStatus.NOT_FINITE, ~finite)
+    for field in "v1", "v2", "status":
+        assert getattr(plain, field).tobytes() == getattr(general, field).tobytes()
 
 
 def test_one_problem_gives_the_bits_of_its_row():

@@ -9,7 +9,7 @@ module feasible_roots
   use time_equation, only: solve_time_equation
   implicit none (type, external)
   private
-  public :: find_roots, count_revolutions
+  public :: find_roots, solve_and_judge, count_revolutions
 
 contains
 
@@ -93,6 +93,7 @@ contains
       >= merge(pi*equation%revolutions(i) + margin, 0.0_dp, equation%revolutions(i) > 0)
   end function may_fit
 
+  !> As `find_roots`, for lanes that are known to pass `may_fit`.
   pure subroutine solve_and_judge(n, equation, root, status)
     integer, intent(in) :: n
     type(equation_block), intent(in) :: equation

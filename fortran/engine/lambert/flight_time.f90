@@ -94,8 +94,8 @@ contains
     real(dp), intent(in) :: x(block_size)
     logical, intent(in) :: revolving
     type(curve_block), intent(out) :: curve
-    real(dp), dimension(block_size) :: eta, inverse_u, k, cube, f
-    real(dp) :: qx, cosine, root, other, inverse_y, tail
+    real(dp), dimension(block_size) :: eta, u, k2, k, first_term, inverse_uy
+    real(dp) :: qx, sum, cosine, greater, inverse_u, ratio, tail
     integer(int64) :: far_lanes, parabolic_lanes
     integer :: i
 
@@ -103,77 +103,83 @@ contains
       do i = 1, n  ! vectorised
         qx = q(i)*x(i)
         y(i) = y_of(q(i), m(i), x(i))
-        inverse_u(i) = 1/((1 - x(i))*(1 + x(i)))
-        eta(i) = merge(m(i)/(y(i) + qx), y(i) - qx, qx > 0)
+        u(i) = (1 - x(i))*(1 + x(i))
+        sum = y(i) + abs(qx)
+        eta(i) = merge(m(i)/sum, sum, qx > 0)
       end do
 
       far_lanes = 0
       do i = 1, n  ! vectorised
         ! Past a right angle, k comes from sin psi = eta sqrt(u), since 1 + cos psi would cancel.
         cosine = q(i) + x(i)*eta(i)
-        root = sqrt((1 + abs(cosine))*merge(2*inverse_u(i), 0.5_dp, cosine < 0))
-        other = eta(i)/root
-        ! Given the very same test again, the compiler would take the root and divide once for each choice.
-        k(i) = merge(other, root, cosine*root < 0)
-        cube(i) = merge(root, other, cosine*root < 0)**3
-        far_lanes = far_lanes + merge(1_int64, 0_int64, k(i) > reach)
+        greater = 1 + abs(cosine)
+        k2(i) = merge(eta(i)*(eta(i)*u(i))/greater, greater, cosine < 0)/2
+        inverse_uy(i) = 1/(u(i)*y(i))
+        ! Given the very same test twice, the compiler would divide once for each choice.
+        sum = y(i) + abs(x(i))
+        time(i) = (1 + q(i))*merge(sum, m(i), x(i) < 0)/merge(u(i), sum, x(i)*greater < 0)
+        far_lanes = far_lanes + merge(1_int64, 0_int64, k2(i) > reach**2)
       end do
 
       do i = 1, n  ! vectorised
-        f(i) = rational(k(i))
-        time(i) = (1 + q(i))*merge((y(i) - x(i))*inverse_u(i), m(i)/(x(i) + y(i)), x(i) < 0)
+        k(i) = sqrt(k2(i))
+        first_term(i) = eta(i)**3*numerator(k(i), k2(i))/(k(i)*k2(i)*denominator(k(i), k2(i)))
       end do
-      if (far_lanes > 0) call mend_far_hyperbolas(n, k, f)
-      if (revolving) call add_revolutions(n, equation%revolutions, inverse_u, time)
+      if (far_lanes > 0) call mend_far_hyperbolas(n, eta, k, first_term)
+      if (revolving) call add_revolutions(n, equation%revolutions, u, time)
 
       parabolic_lanes = 0
       do i = 1, n  ! vectorised
-        inverse_y = 1/y(i)
-        tail = 2*m(i)*(q(i)*inverse_y)**3
-        time(i) = time(i) + cube(i)*f(i)
-        curve%slope(i) = (3*time(i)*x(i) - 2*(eta(i) + q(i)*x(i)*m(i))*inverse_y)*inverse_u(i)
-        curve%second(i) = (3*time(i) + 5*x(i)*curve%slope(i) + tail)*inverse_u(i)
-        curve%third(i) = (8*curve%slope(i) + x(i)*(7*curve%second(i) &
-          - 3*tail*(q(i)*inverse_y)**2))*inverse_u(i)
+        inverse_u = y(i)*inverse_uy(i)
+        ratio = q(i)*u(i)*inverse_uy(i)  ! q / y
+        tail = 2*m(i)*ratio**3
+        time(i) = time(i) + first_term(i)
+        curve%slope(i) = (3*time(i)*(x(i)*y(i)) - 2*(eta(i) + q(i)*x(i)*m(i)))*inverse_uy(i)
+        curve%second(i) = (3*time(i) + tail + 5*x(i)*curve%slope(i))*inverse_u
+        curve%third(i) = (8*curve%slope(i) + x(i)*(7*curve%second(i) - 3*tail*ratio**2))*inverse_u
         parabolic_lanes = parabolic_lanes + merge(1_int64, 0_int64, abs(x(i) - 1) < near_parabola)
       end do
     end associate
     if (parabolic_lanes > 0) call mend_near_parabolas(n, equation, x, curve)
   end subroutine evaluate_time
 
-  !> Even and odd powers are summed apart, which halves the chain of operations.
-  elemental real(dp) function rational(k)
-    real(dp), intent(in) :: k
-    real(dp) :: z
+  !> Even and odd powers are summed apart, in z = k**2: neither sum waits for the other, or for the root.
+  elemental real(dp) function numerator(k, z)
+    real(dp), intent(in) :: k, z
+    numerator = (above(0) + z*(above(2) + z*(above(4) + z*(above(6) + z*above(8))))) &
+      + k*(above(1) + z*(above(3) + z*(above(5) + z*(above(7) + z*above(9)))))
+  end function numerator
 
-    z = k*k
-    rational = ((above(0) + z*(above(2) + z*(above(4) + z*(above(6) + z*above(8))))) &
-      + k*(above(1) + z*(above(3) + z*(above(5) + z*(above(7) + z*above(9)))))) &
-      /((below(0) + z*(below(2) + z*(below(4) + z*(below(6) + z*(below(8) + z*below(10)))))) &
-      + k*(below(1) + z*(below(3) + z*(below(5) + z*(below(7) + z*below(9))))))
-  end function rational
+  elemental real(dp) function denominator(k, z)
+    real(dp), intent(in) :: k, z
+    denominator = (below(0) + z*(below(2) + z*(below(4) + z*(below(6) + z*(below(8) + z*below(10)))))) &
+      + k*(below(1) + z*(below(3) + z*(below(5) + z*(below(7) + z*below(9)))))
+  end function denominator
 
-  pure subroutine mend_far_hyperbolas(n, k, f)
+  pure subroutine mend_far_hyperbolas(n, eta, k, first_term)
     integer, intent(in) :: n
-    real(dp), intent(in) :: k(block_size)
-    real(dp), intent(inout) :: f(block_size)
-    real(dp) :: root
+    real(dp), intent(in) :: eta(block_size), k(block_size)
+    real(dp), intent(inout) :: first_term(block_size)
+    real(dp) :: root, f
     integer :: i
 
     do i = 1, n  ! vectorised
       root = sqrt(k(i)**2 - 1)
-      f(i) = merge((k(i)*root - logarithm(k(i) + root))/(4*root*(k(i)**2 - 1)), f(i), k(i) > reach)
+      f = (k(i)*root - logarithm(k(i) + root))/(4*root*(k(i)**2 - 1))
+      first_term(i) = merge((eta(i)/k(i))**3*f, first_term(i), k(i) > reach)
     end do
   end subroutine mend_far_hyperbolas
 
-  pure subroutine add_revolutions(n, revolutions, inverse_u, time)
+  pure subroutine add_revolutions(n, revolutions, u, time)
     integer, intent(in) :: n
-    real(dp), intent(in) :: revolutions(block_size), inverse_u(block_size)
+    real(dp), intent(in) :: revolutions(block_size), u(block_size)
     real(dp), intent(inout) :: time(block_size)
+    real(dp) :: inverse_u
     integer :: i
 
     do i = 1, n  ! vectorised
-      time(i) = time(i) + merge(pi*revolutions(i)*inverse_u(i)*sqrt(inverse_u(i)), 0.0_dp, revolutions(i) > 0)
+      inverse_u = 1/u(i)
+      time(i) = time(i) + merge(pi*revolutions(i)*inverse_u*sqrt(inverse_u), 0.0_dp, revolutions(i) > 0)
     end do
   end subroutine add_revolutions
 

@@ -2,11 +2,12 @@
 !> The other inputs have as many, or one for them all: `rows` holds their counts, in order.
 module lambert_api
   use, intrinsic :: iso_c_binding, only: c_int, c_int8_t, c_int64_t
+  use caches, only: prefetch
   use constants, only: dp, block_size, not_a_number
-  use feasible_roots, only: count_revolutions, find_roots
+  use feasible_roots, only: count_revolutions, find_roots, solve_and_judge
   use flight_time, only: equation_block, root_block, high_energy, low_energy
   use partials, only: find_partials
-  use problems, only: problem_block, solved, load_numbers, load_problems
+  use problems, only: problem_block, solved, is_plain_problem, load_numbers, load_problems
   use triangles, only: triangle_block, measure_triangles
   use velocities, only: motion_block, find_motion, find_velocities
   use vectors, only: vector, put, vector_of
@@ -28,12 +29,13 @@ contains
     call put(problem%normal, 1, vector(0, 0, 1))
     if (present(normal)) call put(problem%normal, 1, vector_of(normal))
     problem%has_normal = present(normal)
+    problem%plain = is_plain_problem(present(normal), mu, direction, revolutions)
     problem%tof(1) = tof
     problem%mu(1) = mu
     problem%direction(1) = direction
     problem%revolutions(1) = revolutions
     problem%branch(1) = branch
-    call solve(1, r1, r2, problem, v1, v2, status)
+    call solve(1, 0, r1, r2, problem, v1, v2, status)
   end subroutine lambert_one
 
   !> `jacobian` is not touched unless `derivatives` is 1.
@@ -47,20 +49,23 @@ contains
     integer(c_int8_t), intent(out) :: status(n)
     real(dp), intent(inout) :: jacobian(7, 6, n*derivatives)
     type(problem_block) :: problem
-    integer :: i, j, lanes
+    integer :: i, j, lanes, coming
 
     problem%has_normal = has_normal == 1
+    problem%plain = all(rows(3:5) == 1) &
+      .and. is_plain_problem(problem%has_normal, mu(1), direction(1), revolutions(1))
     do i = 1, n, block_size
       j = min(i + block_size - 1, n)
       lanes = j - i + 1
+      coming = min(n - j, block_size)
       call load_problems(i, lanes, rows, normal, tof, mu, direction, problem)
       call load_numbers(i, lanes, rows(5), revolutions, problem%revolutions)
       call load_numbers(i, lanes, rows(6), branch, problem%branch)
       if (derivatives == 1) then
-        call solve(lanes, r1(:, i:j), r2(:, i:j), problem, v1(:, i:j), v2(:, i:j), status(i:j), &
+        call solve(lanes, coming, r1(:, i:), r2(:, i:), problem, v1(:, i:j), v2(:, i:j), status(i:j), &
           jacobian(:, :, i:j))
       else
-        call solve(lanes, r1(:, i:j), r2(:, i:j), problem, v1(:, i:j), v2(:, i:j), status(i:j))
+        call solve(lanes, coming, r1(:, i:), r2(:, i:), problem, v1(:, i:j), v2(:, i:j), status(i:j))
       end if
     end do
   end subroutine lambert_batch
@@ -80,12 +85,16 @@ contains
     integer :: i, j
 
     problem%has_normal = has_normal == 1
+    problem%plain = all(rows(3:4) == 1) &
+      .and. is_plain_problem(problem%has_normal, mu(1), direction(1), 0.0_dp)
     problem%revolutions = 0
     problem%branch = low_energy
     do i = 1, n, block_size
       j = min(i + block_size - 1, n)
       call load_problems(i, j - i + 1, rows, normal, tof, mu, direction, problem)
       call measure_triangles(j - i + 1, r1(:, i:j), r2(:, i:j), problem, triangle, equation, status)
+      call prefetch(3*min(n - j, block_size), r1(:, j + 1:))
+      call prefetch(3*min(n - j, block_size), r2(:, j + 1:))
       call count_revolutions(j - i + 1, equation, max_turns(i:j))
     end do
   end subroutine lambert_count
@@ -106,6 +115,7 @@ contains
     integer :: chosen(block_size), ranks(block_size), begins(block_size), i, j, lane, current, rank, met, next
 
     problem%has_normal = has_normal == 1
+    problem%plain = .false.
     current = 0
     rank = 0
     met = 0
@@ -127,6 +137,8 @@ contains
         from(:, lane) = r1(:, current)
         to(:, lane) = r2(:, current)
       end do
+      call prefetch(3*min(n - current, block_size), r1(:, current + 1:))
+      call prefetch(3*min(n - current, block_size), r2(:, current + 1:))
       ! Ranks 0, 1, 2, 3 and so on are no revolution, one of low energy, one of high, two of low.
       do lane = 1, j - i + 1  ! vectorised
         problem%revolutions(lane) = shiftr(ranks(lane) + 1, 1)
@@ -137,13 +149,14 @@ contains
       high(i:j) = int(ranks(:j - i + 1), c_int8_t)
       owner(i:j) = chosen(:j - i + 1) + offset - 1
       call load_problems(i, j - i + 1, rows, normal, tof, mu, direction, problem, chosen)
-      call solve(j - i + 1, from, to, problem, v1(:, i:j), v2(:, i:j), status(i:j))
+      call solve(j - i + 1, 0, from, to, problem, v1(:, i:j), v2(:, i:j), status(i:j))
     end do
   end subroutine lambert_list
 
-  pure subroutine solve(n, r1, r2, problem, v1, v2, status, jacobian)
-    integer, intent(in) :: n
-    real(dp), intent(in) :: r1(3, n), r2(3, n)
+  !> `coming` is the count of further rows in r1 and r2, which the next call will solve.
+  pure subroutine solve(n, coming, r1, r2, problem, v1, v2, status, jacobian)
+    integer, intent(in) :: n, coming
+    real(dp), intent(in) :: r1(3, n + coming), r2(3, n + coming)
     type(problem_block), intent(in) :: problem
     real(dp), intent(out) :: v1(3, n), v2(3, n)
     integer(c_int8_t), intent(out) :: status(n)
@@ -154,8 +167,16 @@ contains
     type(motion_block) :: motion
     integer :: i
 
+    call prefetch(3*n, v1)
+    call prefetch(3*n, v2)
     call measure_triangles(n, r1, r2, problem, triangle, equation, status)
-    call find_roots(n, equation, root, status)
+    call prefetch(3*coming, r1(:, n + 1:))
+    call prefetch(3*coming, r2(:, n + 1:))
+    if (problem%plain .and. maxval(status) == solved) then
+      call solve_and_judge(n, equation, root, status)
+    else
+      call find_roots(n, equation, root, status)
+    end if
     if (minval(status) > solved) then
       v1 = not_a_number
       v2 = not_a_number

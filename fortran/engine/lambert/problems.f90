@@ -1,11 +1,12 @@
 !> A block of Lambert problems as the caller states them, and what can become of each.
 module problems
   use, intrinsic :: iso_fortran_env, only: int8
+  use caches, only: prefetch
   use constants, only: dp, block_size
   use vectors, only: vector, vector_block, put
   implicit none (type, external)
   private
-  public :: load_numbers, load_problems
+  public :: is_plain_problem, is_usable_mu, load_numbers, load_problems
 
   !> The values of gooding.LambertStatus.
   integer(int8), parameter, public :: solved = 0, too_many_revolutions = 1, plane_undefined = 2, &
@@ -24,9 +25,23 @@ module problems
     type(vector_block) :: normal  !! +z unless `has_normal`
     real(dp), dimension(block_size) :: tof, mu, direction, revolutions, branch
     logical :: has_normal
+    logical :: plain  !! may be true only if `is_plain_problem` holds in every lane
   end type problem_block
 
 contains
+
+  elemental logical function is_usable_mu(mu)
+    real(dp), intent(in) :: mu
+    is_usable_mu = mu >= min_mu .and. mu <= 1/min_mu
+  end function is_usable_mu
+
+  !> Whether only the positions and the time are left to check, and +z decides the sense.
+  pure logical function is_plain_problem(has_normal, mu, direction, revolutions)
+    logical, intent(in) :: has_normal
+    real(dp), intent(in) :: mu, direction, revolutions
+    is_plain_problem = .not. has_normal .and. is_usable_mu(mu) .and. abs(direction) == prograde &
+      .and. revolutions == 0
+  end function is_plain_problem
 
   !> Fills n lanes from the inputs' rows `chosen`, or else from row `first` on. `rows` holds their counts.
   pure subroutine load_problems(first, n, rows, normal, tof, mu, direction, problem, chosen)
@@ -62,6 +77,7 @@ contains
       lanes(:n) = source(chosen)
     else
       lanes(:n) = source(first:first + n - 1)
+      call prefetch(min(rows - (first + n - 1), block_size), source(first + n:))
     end if
   end subroutine load_numbers
 end module problems

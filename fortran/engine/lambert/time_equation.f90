@@ -70,22 +70,23 @@ contains
     type(curve_block) :: curve
     !> The size of the series' later terms beside its first.
     real(dp), dimension(block_size) :: step, later_terms
-    real(dp) :: inverse, newton, second, third, x, scale, branch
+    real(dp) :: inverse, newton, share, second, third, x, scale, branch
     integer :: i
 
     call evaluate_time(n, equation, root%x, revolving, curve)
     do i = 1, n  ! vectorised
       inverse = 1/curve%slope(i)
       newton = (equation%time(i) - curve%time(i))*inverse
-      second = newton*curve%second(i)*inverse/2
-      third = newton*newton*curve%third(i)*inverse*(1/6.0_dp)
+      share = newton*inverse/2
+      second = share*curve%second(i)
+      third = share*(newton*(curve%third(i)*(1/3.0_dp)))
       step(i) = newton*(1 - second + (2*second**2 - third))
       later_terms(i) = abs(second) + abs(third)
-      root%slope(i) = curve%slope(i) + step(i)*(curve%second(i) + step(i)*curve%third(i)/2)
     end do
     finished_lanes = 0
     do i = 1, n  ! vectorised
       x = root%x(i)
+      root%slope(i) = curve%slope(i) + step(i)*(curve%second(i) + step(i)*curve%third(i)/2)
       root%y(i) = y_of(equation%q(i), equation%m(i), x + step(i))
       root%x(i) = x + merge(step(i), 0.0_dp, later_terms(i) < 0.1_dp)
       root%time(i) = equation%time(i)

@@ -24,16 +24,14 @@ contains
     type(equation_block), intent(in) :: equation
     type(root_block), intent(in) :: root
     type(motion_block), intent(out) :: motion
-    real(dp) :: radii, span, greater, lesser, scale, qx, qy, sum, m
+    real(dp) :: radii, span, greater, lesser, qx, qy, sum, m
     integer :: i
 
     do i = 1, n  ! vectorised
       radii = triangle%a(i) + triangle%b(i)
       span = triangle%c(i)*radii
-      greater = span + abs(triangle%fall(i))
-      scale = triangle%gamma(i)/span
-      lesser = scale*(2*triangle%versine(i)*radii**2/greater)
-      greater = scale*greater
+      lesser = triangle%gamma(i)*(2*triangle%versine(i)*radii**2/(span*(span + abs(triangle%fall(i)))))
+      greater = 2*triangle%gamma(i) - lesser
       motion%plus(i) = merge(greater, lesser, triangle%fall(i) > 0)
       motion%minus(i) = merge(lesser, greater, triangle%fall(i) > 0)
       qy = equation%q(i)*root%y(i)
@@ -42,7 +40,7 @@ contains
       qx = equation%q(i)*root%x(i)
       sum = root%y(i) + abs(qx)
       m = equation%m(i)
-      motion%spin(i) = scale*radii*(merge(sum*sum, m, qx > 0)/(sum*triangle%qs(i)))
+      motion%spin(i) = triangle%gamma(i)*merge(sum*sum, m, qx > 0)/(sum*triangle%qs(i)*triangle%c(i))
     end do
   end subroutine find_motion
 
@@ -56,15 +54,12 @@ contains
 
     do i = 1, n  ! vectorised
       momentum = motion%spin(i)*at(triangle%pole, i)
-      r = (1/triangle%a(i)**2)*at(triangle%r1, i)
+      r = triangle%inverse_a2(i)*at(triangle%r1, i)
       v = motion%radial1(i)*r + cross(momentum, r)
       v1(1, i) = v%x
       v1(2, i) = v%y
       v1(3, i) = v%z
-    end do
-    do i = 1, n  ! vectorised
-      momentum = motion%spin(i)*at(triangle%pole, i)
-      r = (1/triangle%b(i)**2)*at(triangle%r2, i)
+      r = triangle%inverse_b2(i)*at(triangle%r2, i)
       v = motion%radial2(i)*r + cross(momentum, r)
       v2(1, i) = v%x
       v2(2, i) = v%y
