@@ -1,6 +1,7 @@
 """The true orbits that the search loses: `python -m benchmarks.completeness [COUNT] [SEED] [FAMILY...]`."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -94,6 +95,33 @@ def judge(sample, draw_options, seed=0):
     return rows, lost, unfinished
 
 
+def rows_that_differ(sample, max_revolutions=4):
+    """The count of all orbits, and the rows that lose a well-posed one with time running one way only.
+
+    A bound on the range shifts the second search's cells, so that the two do not fail alike.
+    """
+    nearest = 0.0137
+    options = {"max_revolutions": max_revolutions, "threads": 1}
+    forward = solve_sample(sample, **options)
+    mirrored = -sample.times[:, ::-1], sample.sites[:, ::-1], sample.sight_lines[:, ::-1]
+    backward = gooding.solve_batch(*mirrored, sample.mu, min_range=nearest, **options)
+    backward = replace(backward, ranges=backward.ranges[:, ::-1], velocity=-backward.velocity)
+    rows = set()
+    for found, other in ((forward, backward), (backward, forward)):
+        own = {name: getattr(sample, name)[found.problem] for name in ("times", "sites", "sight_lines")}
+        orbits = replace(sample, **own, ranges=found.ranges, velocity=found.velocity)
+        radii = radii_of(orbits).max(axis=1)
+        errors = rounding_errors(orbits, np.full(len(radii), np.inf))
+        judged = (errors < WELL_POSED * radii) & (found.ranges.min(axis=1) > nearest + 1e-6 * radii)
+        for orbit in np.flatnonzero(judged & (other.status[found.problem] == 0)):
+            row = found.problem[orbit]
+            first, last = np.searchsorted(other.problem, [row, row + 1])
+            gaps = np.abs(other.ranges[first:last] - found.ranges[orbit]).max(axis=1)
+            if not (gaps < 1e-6 * radii[orbit] + 100 * errors[orbit]).any():
+                rows.add(int(row))
+    return len(forward), sorted(rows)
+
+
 def outcome(sample, **options):
     found = solve_sample(sample, threads=1, **options)
     return f"{len(lost_rows(sample, found))}, {np.count_nonzero(found.status)}"
@@ -103,7 +131,9 @@ def family_rows(families, count, seed):
     for family in families:
         sample = scales.sample(family, count, seed)
         judged = [judge(sample, options, seed) for options in (no_options, bounds, light_time)]
-        yield [family.__doc__, len(judged[0][0]), *(f"{len(lost)}, {len(rest)}" for _, lost, rest in judged)]
+        cells = (f"{len(lost)}, {len(rest)}" for _, lost, rest in judged)
+        orbits, differing = rows_that_differ(sample)
+        yield [family.__doc__, len(judged[0][0]), *cells, f"{len(differing)} of {orbits}"]
 
 
 def main(count=2000, seed=1, *names):
@@ -115,7 +145,7 @@ def main(count=2000, seed=1, *names):
         print_table(["population", "above the surface", "no bound"], rows)
     families = scales.FAMILIES | geometries.GEOMETRIES
     print_table(
-        ["family", "well posed", "no options", "tight bounds", "light time"],
+        ["family", "well posed", "no options", "tight bounds", "light time", "all orbits"],
         family_rows([families[name] for name in names or families], count, seed),
     )
 

@@ -6,7 +6,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.completeness import bounds, judge, light_time, lost_rows, no_options, solve_sample
+from benchmarks.completeness import (
+    bounds,
+    judge,
+    light_time,
+    lost_rows,
+    no_options,
+    rows_that_differ,
+    solve_sample,
+)
 from gooding import Problem, SearchStatus, solve
 from gooding._model.problem import unit_sight_lines
 from tests.search.cases import example, match, problem_of, row_of, worst_miss
@@ -130,6 +138,30 @@ def test_every_ratio_of_scale(name, options):
     assert len(rows) - len(unfinished) > 30
 
 
+@pytest.mark.parametrize("name", ["sun_grazer", "moon_of_a_planet", "fast_flyby", "any_speed"])
+def test_time_running_backward_gives_the_same_orbits(name):
+    """Most of these are not the simulated orbit, and many are hyperbolas that turn sharply at the centre."""
+    orbits, differing = rows_that_differ(scales.sample(scales.FAMILIES[name], 300, seed=1))
+    assert orbits > 600
+    assert differing == []
+
+
+@pytest.mark.parametrize("revolutions", [9_999.3, 10_000.3, 10_100.3, 12_000.3, 300_000.3])
+def test_a_circle_of_very_many_revolutions(revolutions):
+    angles = 2 * np.pi * revolutions * np.array([0, 0.43, 1])
+    circle = 2 * np.column_stack([np.cos(angles), np.sin(angles), np.zeros(3)])
+    lines = np.array([[0.6, 0, 0.8], [0, 0.8, 0.6], [0.48, -0.6, 0.64]])
+    problem = Problem(angles * 2**1.5, circle - lines, lines, 1)
+    solutions = solve(problem, 1.9, min_range=0.999, max_range=1.001)
+    assert solutions.status == SearchStatus.COMPLETE
+    assert match(solutions, [1, 1, 1], 1e-8).half_revolutions == 2 * int(revolutions)
+
+
+def test_a_line_through_the_centre_does_not_exhaust_the_search():
+    sample = geometries.sample("line_through_the_centre", 200, seed=7)
+    assert not solve_sample(sample).status.any()
+
+
 @pytest.mark.parametrize("name", HARD_CASES)
 def test_a_case_that_was_once_lost(name):
     """Each bound is one that the true orbit meets, and must give the list without it, filtered."""
@@ -138,7 +170,9 @@ def test_a_case_that_was_once_lost(name):
     radius = np.linalg.norm(problem.sites + ranges[:, None] * unit_sight_lines(problem), axis=1).max()
     found = solve(problem, **options)
     assert found.status == SearchStatus.COMPLETE
-    assert min(np.abs(solution.ranges - ranges).max() for solution in found) < 1e-6 * radius
+    nearest = min(found, key=lambda solution: np.abs(solution.ranges - ranges).max())
+    assert np.abs(nearest.ranges - ranges).max() < 1e-6 * radius
+    assert worst_miss(problem, nearest, options.get("light_speed", np.inf)) < 1e-8
     if options.keys() == {"min_pericentre"}:
         expected = [one.ranges for one in solve(problem) if one.elements.q >= options["min_pericentre"]]
         assert np.array([one.ranges for one in found]) == pytest.approx(np.array(expected), rel=1e-6)

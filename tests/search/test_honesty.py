@@ -65,6 +65,18 @@ def test_more_revolutions_than_the_limit_cut_the_search_short():
     assert solve(problem, max_revolutions=50).status == SearchStatus.COMPLETE
 
 
+def test_an_orbit_that_no_state_in_double_precision_reproduces_cuts_the_search_short():
+    """After three revolutions, the last bit of the speed at pericentre moves the object by 1e-4 radii."""
+    state = [1, 0, 0], np.sqrt(2 - 1e-5) * np.array([0, 0.6, 0.8])
+    times = np.array([-2 * np.pi * 1e5**1.5 * 1.4, 0, 2 * np.pi * 1e5**1.5 * 3 + 0.7])
+    sites = np.array([[1.0, 0.2, 0.3], [-0.1, 0.9, -0.4], [0.3, -0.6, 0.8]])
+    path = np.array([state_after(*state, time, 1)[:3] for time in times])
+    problem = Problem(times, sites, path - sites, 1)
+    solutions = solve(problem, 0.9, max_revolutions=4)
+    assert solutions.status == SearchStatus.CUT_SHORT
+    assert all(worst_miss(problem, solution) < 1e-5 for solution in solutions)
+
+
 def test_an_observer_in_orbit_is_flagged_and_has_no_positive_range():
     times = [0, 0.3, 0.7]
     sites = np.array([state_after([1, 0, 0], [0, 1, 0.1], time, 1)[:3] for time in times])

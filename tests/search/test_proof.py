@@ -74,7 +74,7 @@ def test_the_proof_alone_finds_the_true_orbit(name, blind_search):
         assert worst_miss(problem, match(solutions, sample.ranges[row], 1e-6)) < 1e-10
 
 
-def test_an_orbit_of_more_revolutions_than_the_fast_search_seeks_is_added():
+def test_an_orbit_of_twelve_thousand_revolutions_is_proven():
     angles = np.array([0, 0.43, 1]) * 12_000.3 * 2 * np.pi
     circle = 2 * np.column_stack([np.cos(angles), np.sin(angles), np.zeros(3)])
     lines = np.array([[0.6, 0, 0.8], [0, 0.8, 0.6], [0.48, -0.6, 0.64]])
@@ -84,6 +84,17 @@ def test_an_orbit_of_more_revolutions_than_the_fast_search_seeks_is_added():
     assert solutions.proof.proven
     assert match(solutions, [1, 1, 1], 1e-8).half_revolutions == 24_000
     assert not solve(problem, prove=True, max_revolutions=10_000, **bounds)
+
+
+def test_an_orbit_beyond_the_fast_searchs_range_is_added(monkeypatch):
+    """The real limit is too far out for a proof to close, so it is brought in among Lane's orbits."""
+    limit = 5.0
+    region = solve(LANE, 1, prove=True).proof.region
+    monkeypatch.setattr(search, "proof_region", lambda *_: region)
+    monkeypatch.setattr(proof_module, "_FAST_RANGE_IN_SIZES", limit / proof_module.problem_size(LANE))
+    solutions = solve(LANE, 1, max_range=limit, prove=True)
+    assert (len(solutions), solutions.proof.proven) == (66, True)
+    assert solutions.proof.added == sum(solution.ranges.max() > limit for solution in solutions) > 0
 
 
 def test_a_listed_orbit_that_is_no_root_is_not_proven(monkeypatch):

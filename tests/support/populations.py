@@ -31,6 +31,15 @@ class Sample:
     floor: float
 
 
+def _beyond_sine(anomaly: Floats, bound: Floats) -> Floats:
+    """E - sin E where bound, and sinh H - H elsewhere."""
+    square, series = np.where(bound, -1, 1) * anomaly**2, 1.0
+    for order in range(17, 3, -2):
+        series = 1 + square / (order * (order - 1)) * series
+    whole = np.where(bound, anomaly - np.sin(anomaly), np.sinh(anomaly) - anomaly)
+    return np.where(np.abs(anomaly) < 0.8, anomaly**3 / 6 * series, whole)
+
+
 def conic_positions(mu: float, q: Floats, e: Floats, angles: Floats, since_pericentre: Floats) -> Floats:
     """Positions (n, m, 3) at times (n, m). `angles` (3, n) are i, node and peri, in radians."""
     q, e = q[:, None], e[:, None]
@@ -39,11 +48,13 @@ def conic_positions(mu: float, q: Floats, e: Floats, angles: Floats, since_peric
     mean = np.where(bound, mean - 2 * np.pi * np.round(mean / (2 * np.pi)), mean)
     anomaly = np.where(bound, np.pi * np.sign(mean), np.arcsinh(mean / np.abs(1 - e)))
     for _ in range(60):
-        sine = np.where(bound, np.sin(anomaly), np.sinh(anomaly))
-        cosine = np.where(bound, np.cos(anomaly), np.cosh(anomaly))
-        anomaly -= (anomaly - e * sine - np.where(bound, mean, -mean)) / (1 - e * cosine)
+        # Near a parabola, E - e sin E and cos E - e would each cancel.
+        versine = 2 * np.where(bound, np.sin(anomaly / 2), np.sinh(anomaly / 2)) ** 2
+        miss = np.abs(1 - e) * anomaly + e * _beyond_sine(anomaly, bound) - mean
+        anomaly -= miss / (np.abs(1 - e) + e * versine)
+    sine = np.where(bound, np.sin(anomaly), np.sinh(anomaly))
     tilt, node, peri = angles[:, :, None]
-    in_plane = axis * (np.sign(1 - e) * (cosine - e) + 1j * np.sqrt(np.abs(1 - e * e)) * sine)
+    in_plane = q + axis * (1j * np.sqrt(np.abs(1 - e) * (1 + e)) * sine - versine)
     in_plane *= np.exp(1j * peri)
     level = (in_plane.real + 1j * in_plane.imag * np.cos(tilt)) * np.exp(1j * node)
     return np.stack([level.real, level.imag, in_plane.imag * np.sin(tilt)], axis=-1)

@@ -10,9 +10,11 @@ module candidates
     real(dp) :: ranges(3)
     type(vector) :: velocity  !! at the point that the middle sighting shows
     ! `polish` sets the rest.
+    type(vector) :: position = vector(0, 0, 0)  !! that point, which a long range would round too coarsely
     real(dp) :: uncertainty = 0  !! the relative error that rounding may leave
     integer :: half_revolutions = 0
     logical :: in_family = .false.
+    logical :: confirmed = .false.  !! false if rounding leaves it too far from the lines to be listed
   end type candidate
 
   type, public :: candidate_list

@@ -30,6 +30,14 @@ module polish
   integer, parameter :: max_trials = block_size/2, max_steps = 40, patience = 5
   !> A solution misses each line by no more than this angle, plus this share of its radius.
   real(dp), parameter :: max_angle = 1e-9_dp, max_share = 1e-12_dp
+  !> The last bit of the velocity alone may make a larger miss. So once steps stop helping, `leeway` times as
+  !> much is allowed, and at the last step an orbit that is roughly on the lines passes unconfirmed.
+  real(dp), parameter :: leeway = 1000
+  real(dp), parameter :: allowed_miss(0:patience + 1) = &
+    [spread(1.0_dp, 1, patience - 1), leeway, leeway, leeway**2]
+  !> On a fast path that nearly meets the centre, the Jacobian is a small difference of terms as large as
+  !> U2 v**2. Beyond this its steps are of no use, and an orbit that is on the lines passes as it is.
+  real(dp), parameter :: cancellation = 1/sqrt(epsilon(1.0_dp))
   !> Beyond this gain, rounding alone moves an orbit far along a curve of solutions.
   real(dp), parameter :: family_gain = 2e12_dp
 
@@ -47,7 +55,10 @@ contains
     solved = 0
     do first = 1, orbits%count, max_trials
       left = min(max_trials, orbits%count - first + 1)
-      trials(:left) = [(trial(orbits%item(i)), i=first, first + left - 1)]
+      do i = 1, left
+        trials(i) = trial(orbits%item(first + i - 1))
+        trials(i)%orbit%position = point(problem%seen(2), trials(i)%orbit%ranges(2))
+      end do
       do steps = 1, max_steps
         n = left
         if (n == 0) exit
@@ -81,7 +92,7 @@ contains
     do lane = 1, lanes
       j = merge(1, 3, mod(lane, 2) == 1)
       associate (orbit => trials(min((lane + 1)/2, size(trials)))%orbit)
-        call put(flights%from%position, lane, point(problem%seen(2), orbit%ranges(2)))
+        call put(flights%from%position, lane, orbit%position)
         call put(flights%from%velocity, lane, orbit%velocity)
         elapsed(lane) = problem%seen(j)%time - problem%bounds%slowness*(orbit%ranges(j) - orbit%ranges(2))
       end associate
@@ -104,7 +115,8 @@ contains
     type(trial), intent(inout) :: attempt
     logical, intent(out) :: ended, passed
     real(dp) :: jacobian(4, 4), residuals(4), along(4, 2), units(4), step(4), residual, noise, gain, lag(2)
-    logical :: on_line(2)
+    real(dp) :: misses(2)
+    logical :: blind
     integer :: k
 
     associate (orbit => attempt%orbit)
@@ -112,7 +124,7 @@ contains
       units(2:) = max(norm(orbit%velocity), sqrt(flights%flight%inverse_radius(lane)))
       do k = 1, 2
         call measure(problem, flights, lane + k - 1, 2*k - 1, units, orbit, residuals(2*k - 1:2*k), &
-          jacobian(2*k - 1:2*k, :), along(:, k), lag(k), on_line(k))
+          jacobian(2*k - 1:2*k, :), along(:, k), lag(k), misses(k))
       end do
       residual = sqrt(sum(residuals**2))
       noise = epsilon(1.0_dp)*(1 + sum(abs(jacobian))/4 &
@@ -121,15 +133,19 @@ contains
       residual = residual + sum(lag)
       attempt%idle_steps = merge(0, attempt%idle_steps + 1, 2*residual < attempt%min_residual)
       if (attempt%idle_steps == 0) attempt%min_residual = residual
-      passed = all(on_line) .and. residual <= merge(1, 64, attempt%idle_steps == 0)*noise
+      blind = maxval(flights%flight%anomaly%u2(lane:lane + 1))*units(2)**2 > cancellation
+      passed = (blind .and. all(misses <= 1)) .or. (residual <= merge(1, 64, attempt%idle_steps == 0)*noise &
+        .and. all(misses <= allowed_miss(attempt%idle_steps)))
       ended = attempt%idle_steps > patience .or. .not. residual < huge(residual)
       if (passed) then
+        orbit%confirmed = all(misses <= leeway)
         orbit%uncertainty = max(noise, residual)*gain
         orbit%in_family = gain*max(residual/epsilon(1.0_dp), 1.0_dp) > family_gain .and. gain &
           > family_gain/100
         orbit%half_revolutions = half_revolutions(problem, flights, lane, orbit)
       else
         orbit%ranges = orbit%ranges + [sum(along(:, 1)*step), units(1)*step(1), sum(along(:, 2)*step)]
+        orbit%position = orbit%position + (units(1)*step(1))*problem%seen(2)%line
         orbit%velocity = orbit%velocity + units(2)*vector_of(step(2:))
       end if
     end associate
@@ -137,15 +153,14 @@ contains
 
   !> Sets the range of sighting j, and gives its residuals and their Jacobian, as shares of the radius.
   !> `along` are the partials of the range, and `lag` is how far the light time moved the object since it
-  !> flew.
-  pure subroutine measure(problem, flights, lane, j, units, orbit, residuals, jacobian, along, lag, on_line)
+  !> flew. `miss` is 1 at the largest residual that a solution may have.
+  pure subroutine measure(problem, flights, lane, j, units, orbit, residuals, jacobian, along, lag, miss)
     type(scaled_problem), intent(in) :: problem
     type(trial_flights), intent(in) :: flights
     integer, intent(in) :: lane, j
     real(dp), intent(in) :: units(4)
     type(candidate), intent(inout) :: orbit
-    real(dp), intent(out) :: residuals(2), jacobian(2, 4), along(4), lag
-    logical, intent(out) :: on_line
+    real(dp), intent(out) :: residuals(2), jacobian(2, 4), along(4), lag, miss
     type(vector) :: offset, drift, moved
     real(dp) :: length, stale
     integer :: k
@@ -161,7 +176,7 @@ contains
       offset = offset + stale*drift
       orbit%ranges(j) = dot(offset, seen%line)
       residuals = dot(seen%across, offset)
-      on_line = sqrt(sum(residuals**2)) <= max_angle*abs(orbit%ranges(j)) + max_share*length
+      miss = sqrt(sum(residuals**2))/(max_angle*abs(orbit%ranges(j)) + max_share*length)
       residuals = residuals/length
       do k = 1, 4
         moved = at(flights%moved(k), lane)

@@ -28,13 +28,17 @@ module scaled_problems
     type(sighting) :: seen(3)
     type(bounds) :: bounds
     real(dp) :: lowest_range  !! signed
+    type(vector) :: moment  !! of the middle line about the centre: its site x its direction
+    type(vector) :: ahead  !! no point that the bounds allow on that line is a right angle or more from this
     real(dp) :: span  !! from the first sighting to the last
     real(dp) :: dynamical_length  !! the radius of an orbit that turns through one radian in the span
     real(dp) :: length_unit, time_unit  !! in the caller's units
-    logical :: is_nudged = .false.
+    logical :: is_nudged = .false., ends_cross = .false.
   end type scaled_problem
 
-  real(dp), parameter, public :: revolution_limit = 10000
+  !> Orbits are sought up to the first count of revolutions, and up to the second if that takes little effort.
+  !> Past that, rounding in the period moves the object by more than a solution may miss.
+  real(dp), parameter, public :: revolution_limits(2) = [1e4_dp, 1e6_dp]
   !> With light time, orbits are sought up to this share of light's speed, at which it alters a gap by the
   !> other.
   real(dp), parameter, public :: top_speed = 1/3.0_dp, light_time_share = top_speed/(1 - top_speed)
@@ -85,6 +89,12 @@ contains
           norm(point(seen, min(max(seen%nearest_range, problem%lowest_range), problem%bounds%max_range))))
       end associate
     end do
+    associate (seen => problem%seen(2))
+      problem%moment = cross(seen%site, seen%line)
+      problem%ahead = unit_vector(point(seen, problem%lowest_range)) &
+        + unit_vector(point(seen, problem%bounds%max_range))
+      if (.not. norm(problem%ahead) > 1e-3_dp) problem%ahead = vector(0, 0, 0)
+    end associate
     problem%seen%length_scale = max(problem%seen%min_radius, maxval(problem%seen%min_radius)/8, &
       1e-3_dp*problem%dynamical_length)
   end subroutine measure_lines
@@ -159,25 +169,25 @@ contains
       vector(-0.37_dp, 0.71_dp, 0.59_dp), vector(0.43_dp, 0.61_dp, -0.67_dp)]
     type(vector) :: normal, gap
     real(dp) :: nudge
-    logical :: crossing
     integer :: i, j
 
     moved = problem
     if (problem%span < min_period(problem) .and. .not. always) return
     ! The move must be slight beside what makes the problem determinate.
-    nudge = merge(1e-6_dp, min(max(1e-6_dp*skewness(problem), 1e-8_dp), 1e-3_dp*skewness(problem)), always)
-    crossing = always
+    nudge = merge(1e-6_dp, min(max(1e-6_dp*skewness(problem), 1e-11_dp), 1e-3_dp*skewness(problem)), always)
+    moved%is_nudged = always
     do j = 2, 3
       do i = 1, j - 1
         if (problem%seen(j)%time - problem%seen(i)%time < min_period(problem)) cycle
         normal = cross(problem%seen(i)%line, problem%seen(j)%line)
         gap = problem%seen(j)%site - problem%seen(i)%site
         if (norm(normal) < nudge) normal = cross(problem%seen(i)%line, cross(gap, problem%seen(i)%line))
-        crossing = crossing .or. abs(dot(gap, normal)) <= nudge/3*problem%seen(j)%length_scale*norm(normal)
+        if (abs(dot(gap, normal)) > nudge/3*problem%seen(j)%length_scale*norm(normal)) cycle
+        moved%is_nudged = .true.
+        if (j - i == 2) moved%ends_cross = .not. always
       end do
     end do
-    if (.not. crossing) return
-    moved%is_nudged = .true.
+    if (.not. moved%is_nudged) return
     nudge = side*nudge
     do j = 1, 3
       call aim(moved%seen(j), problem%seen(j)%site + (nudge*problem%seen(j)%length_scale)*askew(j), &

@@ -7,7 +7,7 @@ module search
   use cell_queues, only: cell_queue
   use plane_search, only: search_planes
   use polish, only: polish_orbits
-  use scaled_problems, only: scaled_problem, is_indeterminate, min_period, nudged, point, revolution_limit
+  use scaled_problems, only: scaled_problem, is_indeterminate, min_period, nudged, revolution_limits
   use vectors, only: vector, operator(-), operator(*), cross, dot, norm, unit_vector
   implicit none (type, external)
   private
@@ -29,7 +29,7 @@ contains
     type(candidate_list), intent(inout) :: orbits
     integer, intent(out) :: status
     type(scaled_problem) :: moved
-    logical :: finished(3), undecided
+    logical :: finished(3), undecided, unmoved
     integer :: max_effort, for_revolutions, side, i, kept
 
     orbits%count = 0
@@ -39,19 +39,33 @@ contains
     if (all(problem%seen%distance == 0) .and. .not. undecided) return
     max_effort = merge(effort_for_a_family, effort_limit, undecided)
     for_revolutions = effort_a_revolution &
-      *int(min(problem%span/min_period(problem), problem%bounds%max_revolutions, revolution_limit))
+      *int(min(problem%span/min_period(problem), problem%bounds%max_revolutions, revolution_limits(1)))
     call search_arcs(problem, short_way, max_effort/8, queue, orbits, finished(1))
+    moved = nudged(problem, undecided, 1)
+    ! A move bends a sharp turn at the centre out of reach, so the long way is moved only where it must be.
+    unmoved = .false.
+    if (.not. moved%ends_cross) call search_arcs(problem, long_way, max_effort/8, queue, orbits, unmoved)
+    finished(2) = unmoved
     do side = 1, -1, -2
-      moved = nudged(problem, undecided, side)
-      call search_arcs(merge(problem, moved, undecided), long_way, max_effort/8, queue, orbits, finished(2))
-      call search_planes(moved, max_effort + merge(0, for_revolutions, undecided), queue, orbits, finished(3))
+      if (side < 0) moved = nudged(problem, undecided, side)
+      if (moved%is_nudged .and. .not. (unmoved .or. undecided)) then
+        call search_arcs(moved, long_way, max_effort/8, queue, orbits, finished(2))
+      end if
+      call search_planes(moved, max_effort + merge(0, for_revolutions, undecided), 2*max_effort, queue, &
+        orbits, finished(3))
       if (undecided .or. .not. (moved%is_nudged .and. all(finished))) exit
     end do
     call polish_orbits(problem, orbits)
 
+    status = merge(complete, cut_short, all(finished))
     kept = 0
     do i = 1, orbits%count
       if (.not. is_within_bounds(problem, orbits%item(i))) cycle
+      if (.not. finished(3) .and. orbits%item(i)%half_revolutions/2 > revolution_limits(1)) cycle
+      if (.not. orbits%item(i)%confirmed) then
+        status = cut_short
+        cycle
+      end if
       kept = kept + 1
       orbits%item(kept) = orbits%item(i)
       if (undecided) orbits%item(kept)%in_family = .true.
@@ -59,7 +73,6 @@ contains
     orbits%count = kept
     call remove_repeats(orbits, problem%seen(2)%length_scale)
 
-    status = merge(complete, cut_short, all(finished))
     do i = 1, orbits%count
       undecided = undecided .or. orbits%item(i)%in_family
     end do
@@ -72,7 +85,7 @@ contains
     type(vector) :: position, momentum
     real(dp) :: e, zero
 
-    position = point(problem%seen(2), orbit%ranges(2))
+    position = orbit%position
     momentum = cross(position, orbit%velocity)
     e = norm(cross(orbit%velocity, momentum) - unit_vector(position))
     ! A range that rounding cannot tell from zero has no sign.
@@ -81,7 +94,7 @@ contains
       within = (limit%negative_ranges .or. all(orbit%ranges > zero)) &
         .and. all(abs(orbit%ranges) >= limit%min_range .and. abs(orbit%ranges) <= limit%max_range) &
         .and. dot(momentum, momentum)/(1 + e) >= limit%min_pericentre .and. e <= limit%max_eccentricity &
-        .and. orbit%half_revolutions/2 <= min(limit%max_revolutions, revolution_limit) &
+        .and. orbit%half_revolutions/2 <= limit%max_revolutions &
         .and. norm(orbit%velocity)*limit%slowness < 1
     end associate
   end function is_within_bounds

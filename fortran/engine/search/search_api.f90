@@ -6,7 +6,7 @@ module search_api
   use cell_queues, only: cell_queue
   use kepler, only: flight_block, state_block, propagate
   use polish, only: polish_orbits
-  use scaled_problems, only: bounds, scaled_problem, scale_problem, point
+  use scaled_problems, only: bounds, scaled_problem, scale_problem
   use search, only: complete, cut_short, not_finite, times_out_of_order, zero_sight_line, find_orbits, &
     follows_observer, is_within_bounds
   use vectors, only: at, components, put, vector_of
@@ -89,6 +89,7 @@ contains
         vector_of(starts(4:, i)*(problem%time_unit/problem%length_unit))))
       call polish_orbits(problem, orbits)
       if (orbits%count == 0) cycle
+      if (.not. orbits%item(1)%confirmed) cycle
       verdicts(i) = merge(1, 0, is_within_bounds(problem, orbits%item(1)))
       call write_solutions(problem, orbits%item(:1), 0, numbers(:, i:), labels(:, i:))
     end do
@@ -125,7 +126,7 @@ contains
     do before = 0, size(orbits) - 1, block_size
       n = min(block_size, size(orbits) - before)
       do i = 1, n
-        call put(states%position, i, point(problem%seen(2), orbits(before + i)%ranges(2)))
+        call put(states%position, i, orbits(before + i)%position)
         call put(states%velocity, i, orbits(before + i)%velocity)
         delay(i) = problem%bounds%slowness*orbits(before + i)%ranges(2)
       end do

@@ -9,7 +9,7 @@ from gooding._core.errors import InputError
 from gooding._core.vectors import Floats, cross, dot, norm
 from gooding._engine.loader import kernels
 from gooding._engine.proof_search import isolate_roots, problem_size
-from gooding._engine.search_options import REVOLUTION_LIMIT, SearchOptions
+from gooding._engine.search_options import SearchOptions
 from gooding._model.problem import Problem, Proof, ProofRegion, unit_sight_lines
 
 MAX_BOXES = 2_000_000
@@ -66,12 +66,10 @@ def prove_list(
     new_numbers, new_labels, verdicts = _refined(problem, options, starts[new])
     kept_roots, kept_rows = _pair_off(problem, boxes, places, new_numbers)
     lost = (verdicts == _FAILED) | ~np.isin(new, kept_roots[kept_roots == new[kept_rows]])
-    # The engine's verdict also applies the fast search's own limits, and the region may reach past those.
-    past_limits = (new_labels[:, 1] // 2 > REVOLUTION_LIMIT) | (
-        np.abs(new_numbers[:, :3]).max(axis=1) > _FAST_RANGE_IN_SIZES * problem_size(problem)
-    )
+    # The engine's verdict also applies the fast search's limit on range, which the region may pass.
+    past_limit = np.abs(new_numbers[:, :3]).max(axis=1) > _FAST_RANGE_IN_SIZES * problem_size(problem)
     wanted = verdicts == _SOLVED
-    wanted[past_limits] |= _in_region(new_numbers[past_limits], new_labels[past_limits], problem.mu, region)
+    wanted[past_limit] |= _in_region(new_numbers[past_limit], new_labels[past_limit], problem.mu, region)
     added = wanted & ~lost
 
     others, other_labels = np.delete(numbers, solutions, axis=0), np.delete(labels, solutions, axis=0)

@@ -53,6 +53,7 @@ def solve(
         max_range: The greatest such distance. The default is a million times the problem's size.
         max_eccentricity: The greatest eccentricity.
         max_revolutions: The most whole revolutions from the first sighting to the third, up to 10,000.
+            Without it, the search goes further while that takes little effort.
         light_speed: If given, each sighting shows where the object was when the light left it.
         prove: Run a second, rigorous search, which adds any orbit that the first one lost. It needs
             `min_pericentre`, and does not cover `light_speed`.

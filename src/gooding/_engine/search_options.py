@@ -11,8 +11,8 @@ from gooding._core.unit_systems import NO_UNITS, UnitSystem, in_system
 from gooding._core.validation import real_array
 from gooding._core.vectors import Floats
 
-REVOLUTION_LIMIT = 10_000
-"""The engine seeks no orbit with more revolutions than this from the first sighting to the last."""
+_REVOLUTION_LIMIT = 10_000
+"""The engine seeks orbits with more revolutions than this only while that takes little effort."""
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,8 @@ def _not_negative(value: float, name: str, *, infinite: bool = False) -> float:
 def _revolutions(value: int | None) -> float:
     if value is None:
         return math.inf
-    if not isinstance(value, Integral) or not 0 <= value <= REVOLUTION_LIMIT:
+    if not isinstance(value, Integral) or not 0 <= value <= _REVOLUTION_LIMIT:
         raise InputError(
-            f"max_revolutions must be a whole number from 0 to {REVOLUTION_LIMIT}, not {value!r}"
+            f"max_revolutions must be a whole number from 0 to {_REVOLUTION_LIMIT}, not {value!r}"
         )
     return float(value)

@@ -2,12 +2,13 @@
 module plane_charts
   use constants, only: dp, pi
   use candidates, only: candidate, candidate_list, add
+  use cell_models, only: rounding
   use cell_queues, only: cell_queue, push_along_ridge
   use cells, only: cell, cell_between, grid_lines, locate, max_lines
   use conics, only: conic_velocity
   use elementary, only: exponential, logarithm
-  use scaled_problems, only: scaled_problem, sighting, point, ranges_within, revolution_limit
-  use vectors, only: vector, operator(*), cross, dot
+  use scaled_problems, only: scaled_problem, sighting, min_period, point, ranges_within
+  use vectors, only: vector, operator(*), cross, dot, norm
   implicit none (type, external)
   private
   public :: make_chart, push_first_cells, add_orbits
@@ -16,28 +17,35 @@ module plane_charts
   type, public :: chart
     type(sighting) :: seen(3)
     integer :: order(3)  !! the sightings' numbers
-    real(dp) :: window(2, 3)  !! the ranges that an ellipse of one revolution can reach
+    real(dp) :: revolutions(2)  !! the fewest and the most that are sought
+    logical :: is_limited  !! whether the bounds allow more
+    real(dp) :: window(2, 3)  !! the ranges that an ellipse of the fewest can reach
     real(dp) :: min_inverse_a, max_inverse_a
   end type chart
 
   real(dp), parameter :: growth = 2.5_dp  !! of the radius across a first cell
+  !> On the semi-major axis, so that an orbit at either limit is lost neither to rounding nor to light time.
+  real(dp), parameter, public :: margin = 1.02_dp
 
 contains
 
-  pure type(chart) function make_chart(problem, cut_line) result(map)
+  pure type(chart) function make_chart(problem, revolutions, cut_line) result(map)
     type(scaled_problem), intent(in) :: problem
+    real(dp), intent(in) :: revolutions(2)
     integer, intent(in) :: cut_line
-    real(dp) :: a, radius
+    real(dp) :: axes(2), radius
     integer :: k
 
     map%order = mod(cut_line + [0, 1, 2], 3) + 1
     map%seen = problem%seen(map%order)
-    ! A little over, so that an orbit of just one revolution is lost neither to rounding nor to light time.
-    a = 1.01_dp*problem%dynamical_length/(2*pi)**(2/3.0_dp)
-    map%min_inverse_a = 1/a
-    map%max_inverse_a = 1.03_dp/a &
-      *exponential(logarithm(min(problem%bounds%max_revolutions, revolution_limit) + 1)*(2/3.0_dp))
-    radius = min(2*a - problem%bounds%min_pericentre, a*(1 + problem%bounds%max_eccentricity))
+    map%revolutions = revolutions
+    map%is_limited = min(problem%bounds%max_revolutions, margin*problem%span/min_period(problem)) &
+      > revolutions(2)
+    axes = [margin, 1/margin]*problem%dynamical_length &
+      /exponential(logarithm(2*pi*(revolutions + [0, 1]))*(2/3.0_dp))
+    map%min_inverse_a = 1/axes(1)
+    map%max_inverse_a = 1/axes(2)
+    radius = min(2*axes(1) - problem%bounds%min_pericentre, axes(1)*(1 + problem%bounds%max_eccentricity))
     do k = 1, 3
       map%window(:, k) = ranges_within(map%seen(k), radius, [problem%lowest_range, problem%bounds%max_range])
     end do
@@ -49,6 +57,8 @@ contains
     real(dp) :: xs(max_lines), ys(max_lines)
     integer :: columns, rows, i, j
 
+    ! Every plane cuts a line through the centre at the centre, or else holds it and is on another chart.
+    if (map%seen(3)%distance <= rounding*norm(map%seen(3)%site)) return
     call grid_lines(map%seen(1), map%window(1, 1), map%window(2, 1), growth, 1e100_dp, xs, columns)
     call grid_lines(map%seen(2), map%window(1, 2), map%window(2, 2), growth, 1e100_dp, ys, rows)
     do j = 1, rows - 1

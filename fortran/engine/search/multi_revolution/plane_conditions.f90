@@ -1,8 +1,8 @@
 !> What the sampled conics of a cell must meet, and whether the samples can be trusted to show it.
 module plane_conditions
   use constants, only: dp, pi
-  use cell_models, only: kink, highest, lowest, may_vanish, excludes_zero, cusp, rounding, &
-    smooth_function, span_of
+  use cell_models, only: kink, highest, lowest, may_vanish, excludes_zero, cusp, relative_change, &
+    rounding, smooth_function, span_of
   use cell_regions, only: region, ask_to_resolve, require_positive
   use cells, only: samples
   use conics, only: timing_set, triangle_set
@@ -11,13 +11,14 @@ module plane_conditions
   implicit none (type, external)
   private
   public :: require_steep_cut, check_triangles, check_timing, require_ellipses, require_whole_periods
-  public :: safety_factor_for
+  public :: safety_factor_for, shape_extent
 
   !> If the lines nearly share a plane with the centre, the positions line up with it along a whole curve.
   !> The conics on its two sides are alike, so a cell whose `breadth` is this small may lie across it.
   real(dp), parameter :: small = 3e-3_dp
-  !> A pole takes about one cell for each `hidden_swing` of its length. A narrower one is left unresolved,
-  !> which holds that work to a small part of the limit on effort.
+  !> A pole takes about one cell for each `hidden_swing` of its length. One that moves C by less than this
+  !> share of its radius and of its sides is left unresolved, which holds that work to a small part of the
+  !> limit on effort.
   real(dp), parameter :: slight_swing = 1e-4_dp
 
 contains
@@ -55,7 +56,7 @@ contains
   end subroutine require_steep_cut
 
   !> A cell is `smooth` if its three positions stay finite, keep their order, and lie on a curve that bends
-  !> towards the centre. In a `small` one the order may change.
+  !> towards the centre. In a `small` one the order may change, if all three pass each other at once.
   pure subroutine check_triangles(set, extent, part, smooth)
     type(triangle_set), intent(in) :: set
     real(dp), intent(in) :: extent
@@ -64,13 +65,13 @@ contains
     real(dp) :: facing(samples)
 
     smooth = .false.
-    facing = set%normal(:, 1)*set%normal(6, 1) + set%normal(:, 2)*set%normal(6, 2) &
-      + set%normal(:, 3)*set%normal(6, 3)
+    facing = along_own(set%normal)
     if (highest(set%ranges(:, 3)) - lowest(set%ranges(:, 3)) > 3*lowest(set%radius(:, 3))) then
       call ask_to_resolve(part, set%ranges(:, 3)/set%radius(:, 3))
-    else if (hidden_swing(set, extent) > slight_swing) then
+    else if (hidden_swing(set, extent)*lowest(set%radius(:, 3)) &
+      > slight_swing*lowest(min(set%side(:, 1), set%side(:, 2), set%radius(:, 3)))) then
       call ask_to_resolve(part, set%tilt)
-    else if (.not. (extent < small .or. lowest(facing) > 0)) then
+    else if (.not. keeps_order(set, facing, extent)) then
       call ask_to_resolve(part, facing)
     else if (.not. lowest(set%area) > 0) then
       call ask_to_resolve(part, set%area)
@@ -79,18 +80,38 @@ contains
     end if
   end subroutine check_triangles
 
+  !> Where only two positions pass each other, the conics between the samples take every shape.
+  pure logical function keeps_order(set, facing, extent)
+    type(triangle_set), intent(in) :: set
+    real(dp), intent(in) :: facing(samples), extent
+    integer :: k
+
+    keeps_order = lowest(facing) > 0
+    if (keeps_order .or. .not. extent < small) return
+    do k = 1, 3
+      keeps_order = lowest(facing*along_own(set%outward(:, :, k) - set%outward(:, :, mod(k, 3) + 1))) > 0
+      if (.not. keeps_order) return
+    end do
+  end function keeps_order
+
+  !> Each sample's product with one near the cell's middle.
+  pure function along_own(vectors) result(along)
+    real(dp), intent(in) :: vectors(samples, 3)
+    real(dp) :: along(samples)
+    along = vectors(:, 1)*vectors(6, 1) + vectors(:, 2)*vectors(6, 2) + vectors(:, 3)*vectors(6, 3)
+  end function along_own
+
   !> A conic runs along a short chord. Where one position passes another, the chord swings through half a
   !> turn, and the conics on its two sides are alike. The samples would show none of those between.
   pure subroutine check_chords(set, part, smooth)
     type(triangle_set), intent(in) :: set
     type(region), intent(inout) :: part
     logical, intent(out) :: smooth
-    real(dp) :: chords(samples, 3), along(samples)
+    real(dp) :: along(samples)
     integer :: k
 
     do k = 1, 3
-      chords = set%place(:, :, k) - set%place(:, :, mod(k, 3) + 1)
-      along = chords(:, 1)*chords(6, 1) + chords(:, 2)*chords(6, 2) + chords(:, 3)*chords(6, 3)
+      along = along_own(set%place(:, :, k) - set%place(:, :, mod(k, 3) + 1))
       smooth = lowest(along) > 0
       if (smooth) cycle
       call ask_to_resolve(part, along)
@@ -155,6 +176,15 @@ contains
         uncertainty)
     end do
   end subroutine require_ellipses
+
+  !> The conic is singular where one side vanishes beside the others. This is the cell's extent beside that.
+  pure real(dp) function shape_extent(set) result(extent)
+    type(triangle_set), intent(in) :: set
+    real(dp) :: inverse(samples)
+
+    inverse = 1/(set%side(:, 1) + set%side(:, 2) + set%side(:, 3))
+    extent = relative_change(inverse*min(set%side(:, 1), set%side(:, 2), set%side(:, 3)))
+  end function shape_extent
 
   !> What depends on the sides has a kink where one of them is zero.
   pure real(dp) function safety_factor_for(set) result(safety_factor)

@@ -6,17 +6,17 @@ module plane_search
   use constants, only: dp
   use arc_conditions, only: apply_bounds
   use candidates, only: candidate_list
-  use cell_models, only: highest, smooth_function
+  use cell_models, only: smooth_function, span_of
   use cell_queues, only: cell_queue, abandon, pop
   use cell_regions, only: region, narrowed, own_part, push_remainder, require_positive
   use cells, only: cell, breadth, is_spent, locate, sample_a, sample_b, tiny_sides
   use conics, only: timing_set, triangle_set, in_line, orient_triangles, place_triangles, time_triangles
-  use equation_pairs, only: equation_pair, crossing, flank, is_flat, linearise, looseness, require_values
-  use lattice, only: turn_set, aim_cells, count_turns, nearly_in_line, turns_in_sense
-  use plane_charts, only: chart, add_orbits, make_chart, push_first_cells
+  use equation_pairs, only: equation_pair, find_crossing, flank, is_flat, looseness, require_values
+  use lattice, only: turn_set, aim_cells, count_turns, model_turns, nearly_in_line
+  use plane_charts, only: chart, add_orbits, make_chart, margin, push_first_cells
   use plane_conditions, only: safety_factor_for, check_timing, check_triangles, require_ellipses, &
     require_steep_cut, require_whole_periods
-  use scaled_problems, only: scaled_problem, min_period, revolution_limit
+  use scaled_problems, only: scaled_problem, min_period, revolution_limits
   implicit none (type, external)
   private
   public :: search_planes
@@ -26,22 +26,46 @@ module plane_search
 
 contains
 
-  !> Adds to `orbits`, until the queue's effort has grown by `max_effort`.
-  pure subroutine search_planes(problem, max_effort, queue, orbits, finished)
+  !> Adds to `orbits`, until the queue's effort has grown by `max_effort`. Past the first limit on
+  !> revolutions it adds them all, if `further_effort` is enough for that, or else none.
+  pure subroutine search_planes(problem, max_effort, further_effort, queue, orbits, finished)
     type(scaled_problem), intent(in) :: problem
-    integer, intent(in) :: max_effort
+    integer, intent(in) :: max_effort, further_effort
     type(cell_queue), intent(inout) :: queue
     type(candidate_list), intent(inout) :: orbits
     logical, intent(out) :: finished
+    real(dp) :: most(2)
+    integer :: count
+    logical :: beyond
+
+    most = min(problem%bounds%max_revolutions, revolution_limits)
+    call search_revolutions(problem, [1.0_dp, most(1)], max_effort, queue, orbits, finished, beyond)
+    if (.not. (finished .and. beyond)) return
+    count = orbits%count
+    call search_revolutions(problem, most, further_effort + cells_an_orbit*count, queue, orbits, finished, &
+      beyond)
+    finished = finished .and. .not. beyond
+    if (.not. finished) orbits%count = count
+  end subroutine search_planes
+
+  !> Searches between two counts of revolutions. `beyond` says that the bounds allow ellipses of more.
+  pure subroutine search_revolutions(problem, revolutions, max_effort, queue, orbits, finished, beyond)
+    type(scaled_problem), intent(in) :: problem
+    real(dp), intent(in) :: revolutions(2)
+    integer, intent(in) :: max_effort
+    type(cell_queue), intent(inout) :: queue
+    type(candidate_list), intent(inout) :: orbits
+    logical, intent(out) :: finished, beyond
     type(chart) :: charts(3)
     type(cell) :: patch
     type(cell), allocatable :: left_over(:)
     integer :: allowed, k
 
     finished = .true.
-    if (problem%span < 0.99_dp*min_period(problem) .or. problem%bounds%max_revolutions < 1) return
+    beyond = .false.
+    if (problem%span < 0.99_dp*min_period(problem) .or. revolutions(2) < 1) return
     do k = 1, 3
-      charts(k) = make_chart(problem, k)
+      charts(k) = make_chart(problem, revolutions, k)
       if (.not. all(charts(k)%window(1, :) < charts(k)%window(2, :))) return
     end do
     allowed = queue%effort + max_effort
@@ -51,7 +75,7 @@ contains
 
     do while (queue%first <= queue%last .and. queue%effort + cells_an_orbit*orbits%count < allowed)
       call pop(queue, patch)
-      call examine(problem, charts(patch%chart), patch, queue, orbits, finished)
+      call examine(problem, charts(patch%chart), patch, queue, orbits, beyond)
     end do
     if (queue%first > queue%last) return
     finished = .false.
@@ -59,17 +83,17 @@ contains
     do k = 1, size(left_over)
       call add_orbits(charts(left_over(k)%chart), left_over(k), origin, orbits)
     end do
-  end subroutine search_planes
+  end subroutine search_revolutions
 
   !> Drops the cell, takes orbits from it, or queues what is left of it.
-  !> `finished` turns false if it has ellipses of more revolutions than the search allows.
-  pure subroutine examine(problem, map, patch, queue, orbits, finished)
+  !> `beyond` turns true if it has ellipses of more revolutions than the chart's, and the bounds allow them.
+  pure subroutine examine(problem, map, patch, queue, orbits, beyond)
     type(scaled_problem), intent(in) :: problem
     type(chart), intent(in) :: map
     type(cell), intent(in) :: patch
     type(cell_queue), intent(inout) :: queue
     type(candidate_list), intent(inout) :: orbits
-    logical, intent(inout) :: finished
+    logical, intent(inout) :: beyond
     type(triangle_set) :: set
     type(timing_set) :: timing
     type(turn_set) :: turns
@@ -97,8 +121,9 @@ contains
       ! p is in proportion to each side, so it has a cusp where one vanishes.
       if (safety_factor_for(set) == smooth_function) call apply_bounds(problem, timing%p, timing%inverse_a, &
         part)
-      if (.not. part%empty .and. problem%bounds%max_revolutions > revolution_limit) then
-        finished = finished .and. highest(timing%inverse_a) < map%max_inverse_a
+      if (.not. (part%empty .or. beyond) .and. map%is_limited) then
+        beyond = .not. maxval(span_of(timing%inverse_a, smooth_function, 0.0_dp))*margin**2 &
+          < map%max_inverse_a
       end if
       call require_positive(part, map%max_inverse_a - timing%inverse_a, smooth_function, 0.0_dp)
     else
@@ -110,7 +135,7 @@ contains
       .or. (.not. smooth .and. any(tiny_sides(patch, map%seen(1), map%seen(2))))) then
       call add_orbits(map, patch, origin, orbits)
     else if (smooth) then
-      call count_turns(problem, map, set, timing, turns)
+      call count_turns(problem, map, set, timing, extent, turns)
       if (patch%aimed) then
         call follow(map, patch, turns, part, queue, orbits)
       else
@@ -152,12 +177,14 @@ contains
     type(candidate_list), intent(inout) :: orbits
     real(dp), parameter :: tight = 0.003_dp  !! the bicubic then places a solution to about its cube
     type(equation_pair) :: pair
+    real(dp) :: place(2), inverse(2, 2)
 
-    call linearise(turns_in_sense(turns, patch%sense), turns%safety_factor, turns%noise, pair)
+    call model_turns(turns, patch%sense, pair)
     call require_values(part, pair, real(patch%turns, dp))
     if (part%empty) return
     if (looseness(pair) < tight) then
-      call add_orbits(map, patch, crossing(pair, real(patch%turns, dp)), orbits)
+      call find_crossing(pair, real(patch%turns, dp), place, inverse)
+      call add_orbits(map, patch, place, orbits)
     else if (is_flat(pair)) then
       call add_orbits(map, narrowed(patch, part), [-flank, 0.0_dp], orbits)
       call add_orbits(map, narrowed(patch, part), [flank, 0.0_dp], orbits)

@@ -3,16 +3,16 @@ module arc_conditions
   use constants, only: dp, pi
   use arc_cells, only: widest
   use arcs, only: arc_block, long_way
-  use cell_models, only: highest, lowest, may_vanish, excludes_zero, cusp, smooth_function, &
-    span_of, total
-  use cell_regions, only: region, ask_to_resolve, require_positive, require_zero
+  use cell_models, only: curvatures_of, fit, highest, lowest, may_vanish, excludes_zero, cusp, &
+    relative_change, smooth_function, span_of, total
+  use cell_regions, only: region, ask_for_split, ask_to_resolve, require_positive, require_zero
   use cells, only: samples
   use scaled_problems, only: scaled_problem, eccentricity_slack, pericentre_slack, point
   use vectors, only: vector, operator(+), operator(-), operator(*), at, components, cross, dot
   implicit none (type, external)
   private
   public :: check_chords, check_planes, apply_bounds, require_meeting, require_meeting_when_turned
-  public :: require_gentle_turn, measure_residuals, unseen_errors, passage_extent
+  public :: require_gentle_turn, measure_residuals, unseen_errors, passage_extent, hidden_fall
 
   !> The `half_cosine` of a right angle, beyond which the chord may pass close to the centre.
   real(dp), parameter, public :: opposed = 0.7_dp
@@ -50,11 +50,12 @@ contains
   end subroutine check_chords
 
   !> Near opposite positions the orbit's plane swings round the chord, perhaps too fast for the samples.
-  pure subroutine check_planes(arc, part, steady, growth)
+  pure subroutine check_planes(arc, part, steady, growth, extent)
     type(arc_block), intent(in) :: arc
     type(region), intent(inout) :: part
     logical, intent(out) :: steady
     real(dp), intent(inout) :: growth  !! of rounding errors
+    real(dp), intent(inout) :: extent  !! of the cell, beside its distance from a singularity
     real(dp) :: normals(samples, 3), minimum
     integer :: i
 
@@ -65,7 +66,15 @@ contains
       normals(i, :) = components(cross(at(arc%outward, i), at(arc%onward, i)))
     end do
     call check_spread(normals, part, steady)
-    if (steady) growth = growth/max(minimum, 1e-10_dp)
+    if (.not. steady) return
+    ! If the lines nearly share a plane, the whole swing is close to opposition, and may fall between samples.
+    steady = relative_change(arc%half_cosine(:samples)) < widest
+    if (steady) then
+      growth = growth/max(minimum, 1e-10_dp)
+      extent = max(extent, relative_spread(normals))
+    else
+      call ask_to_resolve(part, arc%half_cosine(:samples))
+    end if
   end subroutine check_planes
 
   !> Unit vectors are alike if each is within about 60 degrees of their mean.
@@ -119,12 +128,11 @@ contains
     real(dp), intent(in) :: extent, noise
     type(region), intent(inout) :: part
     real(dp), dimension(samples) :: tilt, radius, rest
-    type(vector) :: moment, outward, onward
+    type(vector) :: outward, onward
     real(dp) :: p, e(2), meeting(2), weight, tilts(2), safety_factor
     integer :: i
 
     if (part%empty) return
-    moment = cross(problem%seen(2)%site, problem%seen(2)%line)
     do i = 1, samples  ! vectorised
       outward = at(arc%outward, i)
       onward = at(arc%onward, i)
@@ -133,8 +141,8 @@ contains
       e(1) = weight*arc%momentum(i) - 1
       e(2) = -weight*arc%departure%radial(i)
       ! The line meets the plane at meeting / tilt, and the conic is |r| + e . r = p.
-      meeting(1) = -dot(moment, onward)
-      meeting(2) = dot(moment, outward)
+      meeting(1) = -dot(problem%moment, onward)
+      meeting(2) = dot(problem%moment, outward)
       tilt(i) = dot(cross(outward, onward), problem%seen(2)%line)
       weight = 1/sqrt(e(1)**2 + e(2)**2 + 1)
       radius(i) = weight*sqrt(meeting(1)**2 + meeting(2)**2)
@@ -153,7 +161,7 @@ contains
     type(arc_block), intent(in) :: arc
     real(dp), intent(in) :: noise
     type(region), intent(inout) :: part
-    real(dp) :: gap(samples)
+    real(dp) :: gap(samples), gain(samples), radius, curvatures(2)
     type(vector) :: axis, nearest, middle
     integer :: i
 
@@ -164,10 +172,17 @@ contains
         middle = at(arc%middle, i)
         gap(i) = (dot(middle, middle) - seen%distance**2)*dot(seen%line, axis)**2 &
           - dot(middle - nearest, axis)**2
+        gain(i) = 2*(arc%anomaly%radius(i)*dot(seen%line, axis)**2 + abs(dot(middle - nearest, axis)))
       end do
     end associate
-    call require_zero(part, gap, cusp, 8*noise*(highest(arc%anomaly%radius(:samples)) &
-      + problem%seen(2)%distance))
+    ! Gooding's q has a kink where the ends are opposite, and moves the middle position by about twice its
+    ! radius times as much. The gap's own terms may hide that by chance. What the samples cannot show of a
+    ! kink is a fifth of what they can.
+    radius = highest(arc%anomaly%radius(:samples))
+    curvatures = curvatures_of(fit(arc%q(:samples)))
+    call require_zero(part, gap, cusp, 8*noise*(radius + problem%seen(2)%distance) &
+      + highest(gain)*2*radius*sum(curvatures)/5)
+    call ask_for_split(part, curvatures)
   end subroutine require_meeting_when_turned
 
   !> Where each middle position lies across the middle line, and along it.
@@ -218,9 +233,9 @@ contains
     errors = extent**3*errors
   end subroutine unseen_errors
 
-  !> Between nearly opposite positions the path passes close to the centre, and has two more singularities:
-  !> where the angular momentum vanishes, and where the middle position does. This is the cell's extent beside
-  !> them.
+  !> Between nearly opposite positions the path passes close to the centre, and has three more singularities:
+  !> where the angular momentum vanishes, where the middle position does, and where the ends are just
+  !> opposite. This is the cell's extent beside them.
   pure real(dp) function passage_extent(arc) result(extent)
     type(arc_block), intent(in) :: arc
     real(dp) :: poles(samples, 3), middles(samples, 3)
@@ -232,8 +247,24 @@ contains
     end do
     ! The deflection grows without limit as h vanishes, so that spread is measured against the least h.
     extent = min(relative_spread(poles), 0.8_dp)
-    extent = max(extent/(1 - extent), min(relative_spread(middles), 1.0_dp))
+    extent = max(extent/(1 - extent), min(relative_spread(middles), 1.0_dp), &
+      relative_change(arc%half_cosine(:samples)))
   end function passage_extent
+
+  !> How far the middle position may fall to a pericentre between the samples, and leave no sign in them.
+  !> Outside the semi-axis of a hyperbola the fall is steady, and so shows as a kink.
+  pure real(dp) function hidden_fall(arc) result(fall)
+    type(arc_block), intent(in) :: arc
+    real(dp) :: pericentre(samples)
+
+    associate (radius => arc%anomaly%radius(:samples), p => arc%departure%momentum_squared(:samples), &
+      inverse_a => arc%departure%inverse_a(:samples))
+      fall = 0
+      if (lowest(radius*inverse_a) > 1) return  ! it is the apocentre that lies between
+      pericentre = p/(1 + sqrt(max(1 - p*inverse_a, 0.0_dp)))
+      fall = max(lowest((radius - pericentre)/max(1.0_dp, -radius*inverse_a)), 0.0_dp)
+    end associate
+  end function hidden_fall
 
   !> The farthest that a sampled vector lies from their mean, over the length of that mean.
   pure real(dp) function relative_spread(sampled)

@@ -6,8 +6,9 @@
 module arc_search
   use constants, only: dp
   use arc_cells, only: arc_extent, push_first_arc_cells, widest
-  use arc_conditions, only: opposed, passage_extent, unseen_errors, apply_bounds, check_chords, &
-    check_planes, measure_residuals, require_gentle_turn, require_meeting, require_meeting_when_turned
+  use arc_conditions, only: opposed, hidden_fall, passage_extent, unseen_errors, apply_bounds, &
+    check_chords, check_planes, measure_residuals, require_gentle_turn, require_meeting, &
+    require_meeting_when_turned
   use arc_iteration, only: arc_start, iterate_arcs, max_starts, nearly_opposite
   use arcs, only: arc_block, fly_to_middle, join_positions, long_way
   use candidates, only: candidate_list
@@ -15,8 +16,8 @@ module arc_search
   use cell_queues, only: cell_queue, abandon, pop, push_parts
   use cell_regions, only: region, narrowed, own_part, push_remainder, require_positive
   use cells, only: cell, is_spent, locate, sample_a, sample_b, samples
-  use equation_pairs, only: equation_pair, crossing, flank, single_root, is_flat, linearise, looseness, &
-    require_values, widen
+  use equation_pairs, only: equation_pair, find_crossing, flank, single_root, is_flat, linearise, &
+    looseness, require_values, widen
   use scaled_problems, only: scaled_problem
   implicit none (type, external)
   private
@@ -60,7 +61,7 @@ contains
     call abandon(queue, left_over)
     starts%count = 0
     do k = 1, size(left_over)
-      call add_start(starts, left_over(k), origin, origin)
+      call add_start(starts, arc_start(left_over(k), origin))
     end do
     call iterate_arcs(problem, starts%item(:starts%count), orbits)
   end subroutine search_arcs
@@ -74,7 +75,7 @@ contains
     type(region) :: part
     type(equation_pair) :: pair
     type(arc_block) :: arc
-    real(dp) :: extent
+    real(dp) :: extent, place(2), inverse(2, 2)
     logical :: modelled, settled
 
     extent = arc_extent(problem, patch)
@@ -95,14 +96,15 @@ contains
     if (modelled) then
       ! Terms that the samples cannot show steepen a broad cell's edge, where two solutions might then hide.
       if (looseness(pair) < single_root*(1 - extent/widest)) then
-        call add_start(starts, patch, crossing(pair, origin), [patch%width, patch%height + abs(patch%rise)])
+        call find_crossing(pair, origin, place, inverse)
+        call add_start(starts, arc_start(patch, place, inverse))
         return
       end if
       settled = settled .or. (is_flat(pair) .and. patch%depth > 2)
     end if
     if (settled) then
-      call add_start(starts, narrowed(patch, part), [-flank, 0.0_dp], origin)
-      call add_start(starts, narrowed(patch, part), [flank, 0.0_dp], origin)
+      call add_start(starts, arc_start(narrowed(patch, part), [-flank, 0.0_dp]))
+      call add_start(starts, arc_start(narrowed(patch, part), [flank, 0.0_dp]))
     else
       call push_remainder(queue, patch, part, problem%seen(1), problem%seen(3))
     end if
@@ -135,7 +137,7 @@ contains
         arc%departure%inverse_a(:samples), part)
       if (part%empty) return
     end if
-    call check_planes(arc, part, modelled, growth)
+    call check_planes(arc, part, modelled, growth, reach)
     if (modelled .and. patch%chart == long_way) then
       call require_gentle_turn(problem, arc, part)
       call require_meeting(problem, arc, reach, growth*noise, part)
@@ -160,13 +162,15 @@ contains
     real(dp), intent(in) :: noise
     type(region), intent(inout) :: part
     type(equation_pair), intent(out) :: pair
-    real(dp) :: residuals(samples, 2), range(samples), errors(samples, 2), towards(2), safety_factor
+    real(dp) :: residuals(samples, 2), range(samples), errors(samples, 2), towards(2), safety_factor, error
 
     call measure_residuals(problem, arc, residuals, range)
     safety_factor = smooth_function
+    error = noise
     if (patch%chart == long_way) then
       if (lowest(arc%anomaly%radial(:samples)) < 0 .and. highest(arc%anomaly%radial(:samples)) > 0) then
         safety_factor = kink
+        error = noise + hidden_fall(arc)
       end if
     end if
     if (lowest(arc%half_cosine(:samples)) < opposed) then
@@ -176,24 +180,19 @@ contains
     end if
     towards = residuals(6, :) + residuals(11, :)
     part%empty = excludes_zero(towards(1)*residuals(:, 1) + towards(2)*residuals(:, 2), safety_factor, &
-      noise*sum(abs(towards)) + highest(abs(towards(1)*errors(:, 1) + towards(2)*errors(:, 2))))
-    call require_positive(part, range - problem%lowest_range, safety_factor, noise)
+      error*sum(abs(towards)) + highest(abs(towards(1)*errors(:, 1) + towards(2)*errors(:, 2))))
+    call require_positive(part, range - problem%lowest_range, safety_factor, error)
     if (part%empty) return
     call linearise(residuals, safety_factor, noise, pair)
-    call widen(pair, errors)
+    call widen(pair, errors, error - noise)
     call require_values(part, pair, origin)
   end subroutine require_hit
 
-  pure subroutine add_start(starts, patch, place, reach)
+  pure subroutine add_start(starts, start)
     type(start_list), intent(inout) :: starts
-    type(cell), intent(in) :: patch
-    real(dp), intent(in) :: place(2), reach(2)
+    type(arc_start), intent(in) :: start
 
     starts%count = starts%count + 1
-    associate (start => starts%item(starts%count))
-      call locate(patch, place(1), place(2), start%ranges(1), start%ranges(2))
-      start%reach = reach
-      start%way = patch%chart
-    end associate
+    starts%item(starts%count) = start
   end subroutine add_start
 end module arc_search

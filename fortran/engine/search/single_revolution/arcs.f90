@@ -10,7 +10,7 @@ module arcs
     unit_vector
   implicit none (type, external)
   private
-  public :: join_positions, fly_to_middle, first_velocity, middle_velocity
+  public :: join_positions, fly_to_middle, middle_velocity
 
   !> The two ways round: through less than half a revolution, or more.
   integer, parameter, public :: short_way = 1, long_way = -1
@@ -22,6 +22,7 @@ module arcs
     type(vector_block) :: middle  !! the position that the middle sighting should show
     real(dp), dimension(block_size) :: chord_length, semiperimeter
     real(dp), dimension(block_size) :: half_cosine  !! of half the smaller angle between the two positions
+    real(dp), dimension(block_size) :: q  !! the shape of their triangle with the centre (1988 report)
     real(dp), dimension(block_size) :: momentum
     real(dp), dimension(block_size) :: to_middle, to_last  !! times from the first position
     type(departure_block) :: departure
@@ -112,6 +113,7 @@ contains
       arc%to_middle(i) = arc%to_last(i)*(-problem%seen(1)%time/problem%span)
       inverse = 1/arc%semiperimeter(i)
       equation%q(i) = arc%way(i)*min(mean*arc%half_cosine(i)*inverse, 1.0_dp)
+      arc%q(i) = equation%q(i)
       equation%m(i) = min(arc%chord_length(i)*inverse, 1.0_dp)
       equation%time(i) = arc%to_last(i)*inverse*sqrt(2*inverse)
       equation%revolutions(i) = 0
@@ -173,13 +175,6 @@ contains
     end do
     settled = .not. any(next_terms(:n) > 0)
   end subroutine allow_for_light
-
-  pure type(vector) function first_velocity(arc, i)
-    type(arc_block), intent(in) :: arc
-    integer, intent(in) :: i
-    first_velocity = (1/arc%departure%radius(i)) &
-      *(arc%departure%radial(i)*at(arc%outward, i) + arc%momentum(i)*at(arc%onward, i))
-  end function first_velocity
 
   pure type(vector) function middle_velocity(arc, i)
     type(arc_block), intent(in) :: arc

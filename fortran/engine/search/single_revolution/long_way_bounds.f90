@@ -5,14 +5,16 @@
 !> - By Lambert's theorem the arc is no quicker than a fall to the centre and back out at the same energy.
 !>   So distant ends need a hyperbola, and a bound on v limits their radii.
 !> - A hyperbola that turns so far has e < sec(angle / 2). With a least pericentre, that bounds v.
-!> - If the middle sighting comes before the pericentre, v t12 < r1. Also r1 x r2 = g h with 0 < g < t12, and
-!> h is
-!>   small, so the ray through r1 nearly meets the middle line. After the pericentre the same holds of r3.
+!> - If the middle sighting comes before the pericentre, v t12 < r1. Also r1 x r2 = g h with 0 < g < t12,
+!>   and h is small, so the ray through r1 nearly meets the middle line. After the pericentre the same holds
+!>   of r3.
+!> - If the ends lie on opposite sides of the plane through the centre and the middle line, the arc crosses
+!>   that plane just once, and does so across the centre from its chord.
 module long_way_bounds
   use constants, only: dp
   use cells, only: cell, cell_between, y_span
   use scaled_problems, only: scaled_problem, light_time_share, top_speed, ranges_within
-  use stretches, only: stretch, min_cosine, stretch_of
+  use stretches, only: stretch, min_cosine, stretch_of, where_positive
   use vectors, only: vector, cross, dot
   implicit none (type, external)
   private
@@ -38,6 +40,9 @@ contains
     do rounds = 1, 6
       area = product(spans(2, :) - spans(1, :))
       ends = [stretch_of(problem%seen(1), spans(:, 1)), stretch_of(problem%seen(3), spans(:, 2))]
+      call keep_to_one_side(problem, ends, spans)
+      possible = all(spans(1, :) < spans(2, :))
+      if (.not. possible) return
       cosine = min_cosine(ends(1), ends(2))
       time = fall_error*(problem%span + min(problem%bounds%slowness*(spans(2, 1) - spans(1, 2)), &
         light_time_share*problem%span))
@@ -60,6 +65,33 @@ contains
     end do
     patch = cell_between(spans(:, 1), spans(:, 2), patch%chart)
   end subroutine narrow_long_way
+
+  !> If both ends are in a half of space that holds the middle line, no crossing behind the centre meets it.
+  !> So this narrows the spans to ends that are on the same side of that line's plane.
+  pure subroutine keep_to_one_side(problem, ends, spans)
+    type(scaled_problem), intent(in) :: problem
+    type(stretch), intent(in) :: ends(2)
+    real(dp), intent(inout) :: spans(2, 2)
+    real(dp) :: part(2, 2), both(2, 2), heights(2, 2), noise(2)
+    integer :: side, k
+
+    do k = 1, 2
+      noise(k) = 16*epsilon(noise)*(ends(k)%max_radius + 1)
+      if (.not. minval(dot(problem%ahead, ends(k)%ends)) > noise(k)) return
+      heights(:, k) = dot(problem%moment, ends(k)%ends)
+    end do
+    both(1, :) = huge(noise)
+    both(2, :) = -huge(noise)
+    do side = -1, 1, 2
+      do k = 1, 2
+        part(:, k) = where_positive(ends(k), side*heights(:, k) + noise(k))
+      end do
+      if (.not. all(part(1, :) < part(2, :))) cycle
+      both(1, :) = min(both(1, :), part(1, :))
+      both(2, :) = max(both(2, :), part(2, :))
+    end do
+    spans = both
+  end subroutine keep_to_one_side
 
   !> A lower bound on v**2, if it is positive.
   pure real(dp) function min_speed_squared(radii, time)
@@ -97,28 +129,23 @@ contains
     type(stretch), intent(in) :: ends(2)
     real(dp), intent(in) :: cosine, time, speeds_squared(2)
     real(dp), intent(inout) :: spans(2, 2)
-    type(vector) :: moment
-    real(dp) :: leg(2, 2), both(2, 2), gaps(2), momentum, limit, values(2), cuts(2)
+    real(dp) :: leg(2, 2), both(2, 2), gaps(2), momentum, limit, values(2), above(2), below(2)
     integer :: k
 
     momentum = max_momentum_along(problem%seen(2)%line, ends, cosine, speeds_squared(1))
-    moment = cross(problem%seen(2)%site, problem%seen(2)%line)
     both(1, :) = huge(time)
     both(2, :) = -huge(time)
     do k = 1, 2
       gaps = abs(problem%seen(2*k - 1)%time)*(1 + merge(light_time_share, 0.0_dp, problem%bounds%slowness &
         > 0)*[-1, 1])
       ! r . moment is linear in the range, and is the part of r x r2 along the middle line.
-      values = dot(ends(k)%ends, moment)
+      values = dot(ends(k)%ends, problem%moment)
       limit = momentum*gaps(2) + 16*epsilon(limit)*(ends(k)%max_radius + problem%seen(2)%distance)
-      if (all(values > limit) .or. all(values < -limit)) cycle
+      above = where_positive(ends(k), limit + values)
+      below = where_positive(ends(k), limit - values)
       leg = spans
-      if (any(abs(values) > limit)) then
-        cuts = ends(k)%ranges(1) + ([-limit, limit] - values(1))*((ends(k)%ranges(2) &
-          - ends(k)%ranges(1))/(values(2) - values(1)))
-        cuts = [minval(cuts), maxval(cuts)] + [-4, 4]*epsilon(limit)*maxval(abs(ends(k)%ranges))
-        leg(:, k) = [max(leg(1, k), cuts(1)), min(leg(2, k), cuts(2))]
-      end if
+      leg(:, k) = [max(leg(1, k), above(1), below(1)), min(leg(2, k), above(2), below(2))]
+      if (.not. leg(1, k) < leg(2, k)) cycle
       call keep_time_to_fall(problem, ends%min_radius, time, min((ends(k)%max_radius/gaps(1))**2, &
         speeds_squared(2)), leg)
       if (.not. all(leg(1, :) < leg(2, :))) cycle

@@ -5,7 +5,7 @@ module stretches
   use vectors, only: vector, operator(+), operator(*), dot, norm
   implicit none (type, external)
   private
-  public :: stretch_of, min_cosine
+  public :: stretch_of, min_cosine, where_positive
 
   type, public :: stretch
     real(dp) :: ranges(2)
@@ -42,4 +42,22 @@ contains
       minval(dot(first%directions(2), last%directions)))
     if (cosine <= 0) cosine = max(cosine*first%bulge*last%bulge, -1.0_dp)
   end function min_cosine
+
+  !> The span of ranges in which a linear function, given at the ends, may be positive. It may be reversed.
+  pure function where_positive(piece, values) result(span)
+    type(stretch), intent(in) :: piece
+    real(dp), intent(in) :: values(2)
+    real(dp) :: span(2), zero, slack
+    integer :: near
+
+    span = piece%ranges
+    if (all(values < 0)) then
+      span = span(2:1:-1)
+    else if (any(values < 0)) then
+      near = merge(1, 2, abs(values(1)) < abs(values(2)))
+      zero = span(near) - values(near)*((span(2) - span(1))/(values(2) - values(1)))
+      slack = 4*epsilon(zero)*(abs(zero) + abs(span(near)))
+      span = merge(zero + [-slack, slack], span, values < 0)
+    end if
+  end function where_positive
 end module stretches

@@ -9,11 +9,11 @@ module cell_models
   implicit none (type, external)
   private
   public :: fit, total, highest, lowest, may_vanish, curvatures_of, overshoot, span_of, excludes_zero, &
-    value_at
+    relative_change, evaluate
 
   !> The safety factor, which multiplies every allowance, that covers a smooth function, one with a kink,
-  !> and one with a cusp.
-  real(dp), parameter, public :: smooth_function = 1, kink = 2.2_dp, cusp = 3
+  !> and one with a cusp. The last two are the least that cover |a| and |a|**(2 / 3).
+  real(dp), parameter, public :: smooth_function = 1, kink = 2.2_dp, cusp = 3.7_dp
 
   !> The relative error of a sample.
   real(dp), parameter, public :: rounding = 8*epsilon(1.0_dp)
@@ -151,11 +151,21 @@ contains
     if (excludes_zero) excludes_zero = clearance > safety_factor*overshoot(fit(sample))
   end function excludes_zero
 
-  pure real(dp) function value_at(term, a, b)
+  !> For a length that is about linear, the cell's half-width over its distance from the length's zero.
+  pure real(dp) function relative_change(length)
+    real(dp), intent(in) :: length(samples)
+    relative_change = (highest(length) - lowest(length))/(highest(length) + lowest(length))
+  end function relative_change
+
+  !> The model's value at (a, b), and its slopes along a and along b.
+  pure function evaluate(term, a, b) result(local)
     real(dp), intent(in) :: term(4, 4), a, b
-    real(dp) :: row(4)
+    real(dp) :: local(3), row(4), rise(4)
 
     row = term(:, 1) + b*term(:, 2) + (2*b*b - 1)*term(:, 3) + b*(4*b*b - 3)*term(:, 4)
-    value_at = row(1) + a*row(2) + (2*a*a - 1)*row(3) + a*(4*a*a - 3)*row(4)
-  end function value_at
+    rise = term(:, 2) + 4*b*term(:, 3) + (12*b*b - 3)*term(:, 4)
+    local(1) = row(1) + a*row(2) + (2*a*a - 1)*row(3) + a*(4*a*a - 3)*row(4)
+    local(2) = row(2) + 4*a*row(3) + (12*a*a - 3)*row(4)
+    local(3) = rise(1) + a*rise(2) + (2*a*a - 1)*rise(3) + a*(4*a*a - 3)*rise(4)
+  end function evaluate
 end module cell_models

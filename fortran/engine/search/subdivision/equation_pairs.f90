@@ -5,12 +5,12 @@
 !> for its straightness would hide the very terms that measure the model's error.
 module equation_pairs
   use constants, only: dp
-  use cell_models, only: curvatures_of, constant, fit, highest, value_at, with_a, with_b
+  use cell_models, only: curvatures_of, constant, evaluate, fit, highest, with_a, with_b
   use cell_regions, only: region, ask_for_split, cut_to_strip
   use cells, only: samples
   implicit none (type, external)
   private
-  public :: linearise, widen, require_values, looseness, is_flat, crossing
+  public :: linearise, widen, widen_by_terms, require_values, looseness, is_flat, find_crossing
 
   !> A blend of the two functions lies within `margin` of middle + by_a a + by_b b.
   type :: strip
@@ -58,18 +58,35 @@ contains
     end do
   end subroutine linearise
 
-  !> Allows for a further error, of which each function has a sample.
-  pure subroutine widen(pair, errors)
+  !> Allows for a further error, of which each function has a sample, and for one of any direction.
+  pure subroutine widen(pair, errors, any_way)
     type(equation_pair), intent(inout) :: pair
-    real(dp), intent(in) :: errors(samples, 2)
+    real(dp), intent(in) :: errors(samples, 2), any_way
     integer :: k
 
     do k = 1, 4
       associate (band => pair%strips(k))
-        band%margin = band%margin + highest(abs(band%weights(1)*errors(:, 1) + band%weights(2)*errors(:, 2)))
+        band%margin = band%margin + any_way*sum(abs(band%weights)) &
+          + highest(abs(band%weights(1)*errors(:, 1) + band%weights(2)*errors(:, 2)))
       end associate
     end do
   end subroutine widen
+
+  !> Allows for a further error, which is the curved part of two models.
+  pure subroutine widen_by_terms(pair, terms)
+    type(equation_pair), intent(inout) :: pair
+    real(dp), intent(in) :: terms(samples, 2)
+    real(dp) :: curvatures(2)
+    integer :: k
+
+    do k = 1, 4
+      associate (band => pair%strips(k))
+        curvatures = curvatures_of(band%weights(1)*terms(:, 1) + band%weights(2)*terms(:, 2))
+        band%curvatures = band%curvatures + curvatures
+        band%margin = band%margin + sum(curvatures)
+      end associate
+    end do
+  end subroutine widen_by_terms
 
   !> Keeps the part of the cell where the two functions may have these values.
   pure subroutine require_values(part, pair, values)
@@ -100,21 +117,24 @@ contains
     is_flat = all(abs(pair%strips(1)%by_a) + pair%strips(:2)%margin < 4*pair%strips(:2)%noise)
   end function is_flat
 
-  !> The point (a, b) where the models have these values, if `looseness` is small.
-  pure function crossing(pair, values) result(place)
+  !> The `place` (a, b) where the models have these values, if `looseness` is small, and the `inverse` of
+  !> their Jacobian there.
+  pure subroutine find_crossing(pair, values, place, inverse)
     type(equation_pair), intent(in) :: pair
     real(dp), intent(in) :: values(2)
-    real(dp) :: place(2), residual(2)
-    integer :: steps, k
+    real(dp), intent(out) :: place(2), inverse(2, 2)
+    real(dp) :: one(3), other(3)
+    integer :: steps
 
     place = 0
-    do steps = 1, 4
-      do k = 1, 2
-        residual(k) = value_at(pair%terms(:, k), place(1), place(2)) - values(k)
-      end do
-      place = place - [sum(pair%strips(1)%weights*residual)/pair%strips(1)%by_a, &
-        sum(pair%strips(2)%weights*residual)/pair%strips(2)%by_b]
+    do steps = 1, 3
+      one = evaluate(pair%terms(:, 1), place(1), place(2))
+      other = evaluate(pair%terms(:, 2), place(1), place(2))
+      inverse(:, 1) = [other(3), -other(2)]
+      inverse(:, 2) = [-one(3), one(2)]
+      inverse = inverse*(1/(one(2)*other(3) - one(3)*other(2)))
+      place = place - (inverse(:, 1)*(one(1) - values(1)) + inverse(:, 2)*(other(1) - values(2)))
       place = max(-1.5_dp, min(1.5_dp, place))
     end do
-  end function crossing
+  end subroutine find_crossing
 end module equation_pairs
