@@ -138,7 +138,7 @@ def test_every_ratio_of_scale(name, options):
     assert len(rows) - len(unfinished) > 30
 
 
-@pytest.mark.parametrize("name", ["sun_grazer", "moon_of_a_planet", "fast_flyby", "any_speed"])
+@pytest.mark.parametrize("name", ["far_observer", "moon_of_a_planet", "fast_flyby", "any_speed"])
 def test_time_running_backward_gives_the_same_orbits(name):
     """Most of these are not the simulated orbit, and many are hyperbolas that turn sharply at the centre."""
     orbits, differing = rows_that_differ(scales.sample(scales.FAMILIES[name], 300, seed=1))

@@ -9,12 +9,13 @@ module candidates
   type, public :: candidate
     real(dp) :: ranges(3)
     type(vector) :: velocity  !! at the point that the middle sighting shows
+    logical :: isolated = .false.  !! whether a cell showed that there is a solution here
     ! `polish` sets the rest.
     type(vector) :: position = vector(0, 0, 0)  !! that point, which a long range would round too coarsely
     real(dp) :: uncertainty = 0  !! the relative error that rounding may leave
     integer :: half_revolutions = 0
     logical :: in_family = .false.
-    logical :: confirmed = .false.  !! false if rounding leaves it too far from the lines to be listed
+    logical :: confirmed = .false.  !! false for a solution that stays too far from the lines to be listed
   end type candidate
 
   type, public :: candidate_list

@@ -15,7 +15,7 @@ module polish
   public :: polish_orbits
 
   type :: trial
-    type(candidate) :: orbit
+    type(candidate) :: start, orbit
     real(dp) :: min_residual = huge(1.0_dp)
     integer :: idle_steps = 0  !! since the residual last halved
   end type trial
@@ -43,7 +43,8 @@ module polish
 
 contains
 
-  !> Replaces the rough orbits by the solutions that they lead to.
+  !> Replaces the rough orbits by the solutions that they lead to. An `isolated` one that leads to none
+  !> stays, unconfirmed.
   pure subroutine polish_orbits(problem, orbits)
     type(scaled_problem), intent(in) :: problem
     type(candidate_list), intent(inout) :: orbits
@@ -56,8 +57,10 @@ contains
     do first = 1, orbits%count, max_trials
       left = min(max_trials, orbits%count - first + 1)
       do i = 1, left
-        trials(i) = trial(orbits%item(first + i - 1))
-        trials(i)%orbit%position = point(problem%seen(2), trials(i)%orbit%ranges(2))
+        associate (start => orbits%item(first + i - 1))
+          start%position = point(problem%seen(2), start%ranges(2))
+          trials(i) = trial(start, start)
+        end associate
       end do
       do steps = 1, max_steps
         n = left
@@ -69,9 +72,12 @@ contains
           if (passed) then
             solved = solved + 1
             orbits%item(solved) = trials(i)%orbit
-          else if (.not. ended) then
+          else if (.not. ended .and. steps < max_steps) then
             left = left + 1
             trials(left) = trials(i)
+          else if (trials(i)%start%isolated) then
+            solved = solved + 1
+            orbits%item(solved) = trials(i)%start
           end if
         end do
       end do

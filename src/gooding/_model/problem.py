@@ -143,7 +143,7 @@ class SearchStatus(IntEnum):
     INDETERMINATE = 1
     """The sightings allow a continuous family of orbits."""
     CUT_SHORT = 2
-    """A limit on effort was reached, so solutions may be missing."""
+    """A limit on effort or on precision was reached, so solutions may be missing."""
     NOT_FINITE = 3
     ZERO_SIGHT_LINE = 4
     TIMES_OUT_OF_ORDER = 5

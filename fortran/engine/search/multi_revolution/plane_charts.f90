@@ -70,11 +70,12 @@ contains
   end subroutine push_first_cells
 
   !> Adds the conic at a place (a, b) of the cell, in each sense that the cell allows.
-  pure subroutine add_orbits(map, patch, place, orbits)
+  pure subroutine add_orbits(map, patch, place, orbits, isolated)
     type(chart), intent(in) :: map
     type(cell), intent(in) :: patch
     real(dp), intent(in) :: place(2)
     type(candidate_list), intent(inout) :: orbits
+    logical, intent(in), optional :: isolated
     type(vector) :: positions(3), normal, velocity
     real(dp) :: ranges(3), in_order(3)
     integer :: sense
@@ -87,7 +88,9 @@ contains
     velocity = conic_velocity(positions, findloc(map%order, 2, dim=1))
     in_order(map%order) = ranges
     do sense = -1, 1, 2
-      if (patch%sense /= -sense) call add(orbits, candidate(in_order, real(sense, dp)*velocity))
+      if (patch%sense == -sense) cycle
+      call add(orbits, candidate(in_order, real(sense, dp)*velocity))
+      if (present(isolated)) orbits%item(orbits%count)%isolated = isolated
     end do
   end subroutine add_orbits
 end module plane_charts

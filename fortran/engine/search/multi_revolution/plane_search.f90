@@ -137,7 +137,7 @@ contains
     else if (smooth) then
       call count_turns(problem, map, set, timing, extent, turns)
       if (patch%aimed) then
-        call follow(map, patch, turns, part, queue, orbits)
+        call follow(problem, map, patch, turns, part, queue, orbits)
       else
         call sweep(map, patch, turns, part, queue)
       end if
@@ -168,7 +168,8 @@ contains
   end subroutine sweep
 
   !> Closes in on the solutions of an aimed cell.
-  pure subroutine follow(map, patch, turns, part, queue, orbits)
+  pure subroutine follow(problem, map, patch, turns, part, queue, orbits)
+    type(scaled_problem), intent(in) :: problem
     type(chart), intent(in) :: map
     type(cell), intent(in) :: patch
     type(turn_set), intent(in) :: turns
@@ -184,7 +185,7 @@ contains
     if (part%empty) return
     if (looseness(pair) < tight) then
       call find_crossing(pair, real(patch%turns, dp), place, inverse)
-      call add_orbits(map, patch, place, orbits)
+      call add_orbits(map, patch, place, orbits, all(abs(place) <= 1) .and. .not. problem%is_nudged)
     else if (is_flat(pair)) then
       call add_orbits(map, narrowed(patch, part), [-flank, 0.0_dp], orbits)
       call add_orbits(map, narrowed(patch, part), [flank, 0.0_dp], orbits)

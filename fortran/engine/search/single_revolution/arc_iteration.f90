@@ -8,7 +8,7 @@ module arc_iteration
   use arcs, only: arc_block, fly_to_middle, join_positions, middle_velocity
   use candidates, only: candidate, candidate_list, add
   use cells, only: cell, locate
-  use scaled_problems, only: scaled_problem
+  use scaled_problems, only: scaled_problem, point
   use vectors, only: vector, operator(+), operator(-), operator(*), at, cross, dot, unit_vector
   implicit none (type, external)
   private
@@ -59,11 +59,16 @@ contains
           left = left + 1
           starts(left) = starts(i)
         else
-          call add_orbits(problem, arc, i, orbits)
+          call add_orbits(problem, arc, i, has_converged(starts(i)) .and. .not. problem%is_nudged, orbits)
         end if
       end do
     end do
   end subroutine iterate_arcs
+
+  pure logical function has_converged(start)
+    type(arc_start), intent(in) :: start
+    has_converged = any(start%inverse /= 0) .and. all(abs(start%place) <= 1 .and. abs(start%step) < 1e-3_dp)
+  end function has_converged
 
   !> Broyden's step, after his update for the step that led to this `residual`.
   pure subroutine take_step(start, residual)
@@ -86,25 +91,28 @@ contains
 
   !> Between opposite positions any plane will do. The orbit is then also turned about the chord, to each of
   !> the two points of the middle line that have its radius.
-  pure subroutine add_orbits(problem, arc, i, orbits)
+  pure subroutine add_orbits(problem, arc, i, isolated, orbits)
     type(scaled_problem), intent(in) :: problem
     type(arc_block), intent(in) :: arc
     integer, intent(in) :: i
+    logical, intent(in) :: isolated
     type(candidate_list), intent(inout) :: orbits
     type(vector) :: position, velocity, axis, aside
     real(dp) :: range
     integer :: side
 
     position = at(arc%middle, i)
-    velocity = middle_velocity(arc, i)
     associate (seen => problem%seen(2))
       range = dot(position - seen%site, seen%line)
-      call add(orbits, candidate([arc%first_range(i), range, arc%last_range(i)], velocity))
+      ! On a path that nearly meets the centre, the least change of angular momentum turns it far.
+      velocity = middle_velocity(arc, i, point(seen, range))
+      call add(orbits, candidate([arc%first_range(i), range, arc%last_range(i)], velocity, isolated))
       if (.not. arc%half_cosine(i) < nearly_opposite) return
+      velocity = middle_velocity(arc, i, position)
       axis = at(arc%outward, i)
       do side = -1, 1, 2
         range = seen%nearest_range + side*sqrt(max(dot(position, position) - seen%distance**2, 0.0_dp))
-        aside = unit_vector(cross(axis, cross(seen%site + range*seen%line, axis)))
+        aside = unit_vector(cross(axis, cross(point(seen, range), axis)))
         call add(orbits, candidate([arc%first_range(i), range, arc%last_range(i)], &
           dot(velocity, axis)*axis + dot(velocity, at(arc%onward, i))*aside))
       end do

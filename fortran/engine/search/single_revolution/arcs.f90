@@ -158,7 +158,7 @@ contains
     integer :: i
 
     do i = 1, n  ! vectorised
-      velocity = middle_velocity(arc, i)
+      velocity = middle_velocity(arc, i, at(arc%middle, i))
       speed_squared = dot(velocity, velocity)
       range = dot(at(arc%middle, i) - problem%seen(2)%site, problem%seen(2)%line)
       rate = 1/max(1 + problem%bounds%slowness*dot(velocity, problem%seen(2)%line), 0.25_dp)
@@ -176,12 +176,12 @@ contains
     settled = .not. any(next_terms(:n) > 0)
   end subroutine allow_for_light
 
-  pure type(vector) function middle_velocity(arc, i)
+  !> At the middle position, or at a `position` close to it with the same angular momentum.
+  pure type(vector) function middle_velocity(arc, i, position)
     type(arc_block), intent(in) :: arc
     integer, intent(in) :: i
-    type(vector) :: position
+    type(vector), intent(in) :: position
 
-    position = at(arc%middle, i)
     middle_velocity = (1/dot(position, position))*(arc%anomaly%radial(i)*position &
       + arc%momentum(i)*cross(cross(at(arc%outward, i), at(arc%onward, i)), position))
   end function middle_velocity
