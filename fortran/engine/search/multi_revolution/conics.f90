@@ -140,8 +140,6 @@ contains
     do i = 1, samples  ! vectorised
       timing%to_b(i) = segment(root(i), set%side(i, 1), set%side(i, 2), set%side(i, 3)) &
         + focal(i)*set%sector_to_b(i)*(0.5_dp/pi)
-    end do
-    do i = 1, samples  ! vectorised
       timing%to_c(i) = 1 - segment(root(i), set%side(i, 1), set%side(i, 3), set%side(i, 2)) &
         + focal(i)*set%sector_to_c(i)*(0.5_dp/pi)
     end do

@@ -95,7 +95,7 @@ contains
     type(equation_pair) :: pair
     type(region) :: reach
     type(cell) :: aimed
-    real(dp) :: sampled(samples, 2), outer_span(2), inner_span(2), band(2), ends(2), ratio
+    real(dp) :: sampled(samples, 2), outer_span(2), inner_span(2), band(2), ends(2), values(2), ratio
     integer :: outer, inner, i, j, queued
     logical :: linearised
 
@@ -122,7 +122,9 @@ contains
         linearised = .true.
         queue%effort = queue%effort + 1
         reach = part
-        call require_values(reach, pair, real(merge([i, j], [j, i], outer == 1), dp))
+        values(outer) = i
+        values(inner) = j
+        call require_values(reach, pair, values)
         if (reach%empty) cycle
         too_coarse = queued == few .and. .not. looseness(pair) < 1
         if (too_coarse) then
@@ -132,7 +134,7 @@ contains
         end if
         aimed = narrowed(patch, reach)
         aimed%aimed = .true.
-        aimed%turns = merge([i, j], [j, i], outer == 1)
+        aimed%turns = int(values)
         call push(queue, aimed)
         queued = queued + 1
       end do

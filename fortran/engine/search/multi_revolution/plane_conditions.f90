@@ -30,18 +30,20 @@ contains
     type(triangle_set), intent(in) :: set
     type(region), intent(inout) :: part
     real(dp), dimension(samples) :: quadratic, above, below
-    real(dp) :: min_pull, span(2)
+    real(dp) :: pulls(samples, 3), min_pull, span(2)
     integer :: k
 
     ! Another pull is a quadratic in one range, over lengths that are convex. So it can dip between the
     ! samples only as far as that quadratic does, which the model holds exactly.
+    pulls = abs(set%pull)
     do k = 1, 2
-      min_pull = 0.8_dp*lowest(abs(set%pull(:, k)))
-      if (.not. highest(abs(set%pull(:, 3))) < min_pull) cycle
+      min_pull = 0.8_dp*lowest(pulls(:, k))
+      if (.not. highest(pulls(:, 3)) < min_pull) cycle
       quadratic = set%pull(:, k)*set%tilt*set%radius(:, 3 - k)*set%radius(:, 3)
       if (.not. lowest(quadratic)*highest(quadratic) > 0) cycle
-      span = span_of(abs(quadratic), smooth_function, 0.0_dp)
-      part%empty = maxval(abs(span_of(set%pull(:, 3), smooth_function, 0.0_dp)))*lowest(abs(quadratic)) &
+      quadratic = abs(quadratic)
+      span = span_of(quadratic, smooth_function, 0.0_dp)
+      part%empty = maxval(abs(span_of(set%pull(:, 3), smooth_function, 0.0_dp)))*lowest(quadratic) &
         < min_pull*span(1)
       if (part%empty) return
     end do
@@ -68,8 +70,7 @@ contains
     facing = along_own(set%normal)
     if (highest(set%ranges(:, 3)) - lowest(set%ranges(:, 3)) > 3*lowest(set%radius(:, 3))) then
       call ask_to_resolve(part, set%ranges(:, 3)/set%radius(:, 3))
-    else if (hidden_swing(set, extent)*lowest(set%radius(:, 3)) &
-      > slight_swing*lowest(min(set%side(:, 1), set%side(:, 2), set%radius(:, 3)))) then
+    else if (may_swing(set, extent)) then
       call ask_to_resolve(part, set%tilt)
     else if (.not. keeps_order(set, facing, extent)) then
       call ask_to_resolve(part, facing)
@@ -79,6 +80,15 @@ contains
       call check_chords(set, part, smooth)
     end if
   end subroutine check_triangles
+
+  pure logical function may_swing(set, extent)
+    type(triangle_set), intent(in) :: set
+    real(dp), intent(in) :: extent
+
+    may_swing = has_pole(set)
+    if (may_swing) may_swing = hidden_swing(set, extent)*lowest(set%radius(:, 3)) &
+      > slight_swing*min(lowest(set%side(:, 1)), lowest(set%side(:, 2)), lowest(set%radius(:, 3)))
+  end function may_swing
 
   !> Where only two positions pass each other, the conics between the samples take every shape.
   pure logical function keeps_order(set, facing, extent)
@@ -107,11 +117,12 @@ contains
     type(triangle_set), intent(in) :: set
     type(region), intent(inout) :: part
     logical, intent(out) :: smooth
-    real(dp) :: along(samples)
+    real(dp) :: chords(samples, 3), along(samples)
     integer :: k
 
     do k = 1, 3
-      along = along_own(set%place(:, :, k) - set%place(:, :, mod(k, 3) + 1))
+      chords = set%place(:, :, k) - set%place(:, :, mod(k, 3) + 1)
+      along = along_own(chords)
       smooth = lowest(along) > 0
       if (smooth) cycle
       call ask_to_resolve(part, along)

@@ -178,13 +178,14 @@ contains
     type(candidate_list), intent(inout) :: orbits
     real(dp), parameter :: tight = 0.003_dp  !! the bicubic then places a solution to about its cube
     type(equation_pair) :: pair
-    real(dp) :: place(2), inverse(2, 2)
+    real(dp) :: values(2), place(2), inverse(2, 2)
 
     call model_turns(turns, patch%sense, pair)
-    call require_values(part, pair, real(patch%turns, dp))
+    values = patch%turns
+    call require_values(part, pair, values)
     if (part%empty) return
     if (looseness(pair) < tight) then
-      call find_crossing(pair, real(patch%turns, dp), place, inverse)
+      call find_crossing(pair, values, place, inverse)
       call add_orbits(map, patch, place, orbits, all(abs(place) <= 1) .and. .not. problem%is_nudged)
     else if (is_flat(pair)) then
       call add_orbits(map, narrowed(patch, part), [-flank, 0.0_dp], orbits)
