@@ -54,8 +54,12 @@ def no_options(rng, sample, row, radius):
 
 
 def bounds(rng, sample, row, radius):
-    """Some of the five bounds, which the true orbit meets by anything from 1e-4 to 0.9 of its own size."""
-    q, e, near, far = 0.9 * 10 ** rng.uniform(-4, 0, 4)
+    """Some of the five bounds, which the true orbit meets by anything from 1e-4 to 0.9 of its own size.
+
+    One time in four, all are given and all are as tight as each other.
+    """
+    together = rng.random() < 0.25
+    q, e, near, far = 0.9 * 10 ** np.resize(rng.uniform(-4, 0, 1 if together else 4), 4)
     ranges = sample.ranges[row]
     every = {
         "min_pericentre": sample.q[row] * (1 - q),
@@ -64,7 +68,7 @@ def bounds(rng, sample, row, radius):
         "max_range": ranges.max() + far * radius,
         "max_revolutions": min(int(sample.revolutions[row] + 1e-3), 10_000),
     }
-    chosen = rng.random(5) < 0.4
+    chosen = (rng.random(5) < 0.4) | together
     chosen[rng.integers(5)] = True
     return {name: value for (name, value), given in zip(every.items(), chosen, strict=True) if given}
 

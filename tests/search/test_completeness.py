@@ -146,6 +146,17 @@ def test_time_running_backward_gives_the_same_orbits(name):
     assert differing == []
 
 
+@pytest.mark.parametrize("name", ["far_observer", "binary_star"])
+def test_no_orbit_is_listed_twice(name):
+    """Far from the centre, the observer's own path and the sharp turns are both poorly conditioned."""
+    found = solve_sample(scales.sample(scales.FAMILIES[name], 300, seed=3), max_revolutions=3)
+    alike = (np.diff(found.problem) == 0) & (found.status[found.problem[1:]] == SearchStatus.COMPLETE)
+    for vectors in (found.position, found.velocity):
+        alike &= np.linalg.norm(np.diff(vectors, axis=0), axis=1) < 1e-6 * np.linalg.norm(vectors[1:], axis=1)
+    assert len(found) > 1000
+    assert not alike.any()
+
+
 @pytest.mark.parametrize("revolutions", [9_999.3, 10_000.3, 10_100.3, 12_000.3, 300_000.3])
 def test_a_circle_of_very_many_revolutions(revolutions):
     angles = 2 * np.pi * revolutions * np.array([0, 0.43, 1])

@@ -203,6 +203,45 @@ def nearly_in_line(draw):
     draw.sites[chosen] = np.where(close, near, draw.sites[chosen])
 
 
+def binary_star(draw):
+    """The observer 100,000 to 3 million orbit radii away"""
+    draw.e = draw.even(0, 0.9)
+    radius, speed = place(draw)
+    span(draw, draw.spread(2, 30) * radius / speed)
+    start = unit(draw.scatter(1, 3)) * (radius * draw.spread(1e5, 3e6))[:, None, None]
+    draw.sites = start + circling(draw, radius * draw.spread(0.1, 10), speed / radius * draw.spread(0.1, 10))
+
+
+def polar_site(draw):
+    """Hours to a day of a satellite, from a site 0.001 to 3 degrees from the Earth's pole"""
+    draw.q, draw.e = draw.spread(1.05, 7), draw.even(0, 0.85) ** 2
+    place(draw)
+    span(draw, draw.spread(5, 100))
+    aside = np.radians(draw.spread(1e-3, 3, 1, 1))
+    draw.sites = np.sin(aside) * circling(draw, 1, 0.0588, 0) + np.cos(aside) * [0, 0, 1]
+
+
+def parallel_lines(draw):
+    """Two sight lines within 1e-15 to 0.01 radian of parallel or opposite"""
+    any_eccentricity(draw)
+    radius, speed = place(draw, 0.97)
+    span(draw, draw.spread(0.03, 20) * radius / speed)
+    lines = unit(draw.scatter(3, 3))
+    rows, one = draw.one_sighting()
+    turned = lines[rows, one] + draw.scatter(3) * draw.spread(1e-15, 1e-2, 1)
+    lines[rows, (one + 1) % 3] = unit(turned) * np.sign(draw.even(-1, 1, 1))
+    draw.sites = draw.positions() - lines * radius[:, None, None] * draw.spread(0.03, 30, 3, 1)
+
+
+def site_at_the_centre(draw):
+    """One site exactly at the centre"""
+    any_eccentricity(draw)
+    radius, speed = place(draw, 0.97)
+    span(draw, draw.spread(0.03, 20) * radius / speed)
+    draw.sites = unit(draw.scatter(3, 3)) * radius[:, None, None] * draw.spread(0.1, 10, 3, 1)
+    draw.sites[draw.one_sighting()] = 0
+
+
 def any_site(draw):
     """Any conic and arc, from one moving site at 0.001 to 10,000 radii"""
     any_eccentricity(draw)
@@ -236,7 +275,7 @@ FAMILIES = {
     for family in (
         far_observer, moon_of_a_planet, sun_grazer, fast_flyby, satellite_tracklet, geostationary_minutes,
         asteroid_nights, formation, conjunction, planet_flyby, resonant_return, nearly_in_line,
-        any_site, any_ranges, any_speed,
+        binary_star, polar_site, parallel_lines, site_at_the_centre, any_site, any_ranges, any_speed,
     )
 }  # fmt: skip
 

@@ -99,30 +99,30 @@ contains
     type(equation_block), intent(in) :: equation
     type(root_block), intent(out) :: root
     integer(int8), intent(inout) :: status(n)
-    integer(int64) :: plain_lanes
+    integer(int64) :: clear_lanes
     integer :: i
 
     call solve_time_equation(n, equation, root)
-    plain_lanes = 0
+    clear_lanes = 0
     do i = 1, n  ! vectorised
-      plain_lanes = plain_lanes + merge(1_int64, 0_int64, is_plain(equation, root, i))
+      clear_lanes = clear_lanes + merge(1_int64, 0_int64, is_clear(equation, root, i))
     end do
-    if (plain_lanes == n) return
+    if (clear_lanes == n) return
     do i = 1, n
-      if (is_plain(equation, root, i)) cycle
+      if (is_clear(equation, root, i)) cycle
       status(i) = verdict(equation, root, i)
       if (status(i) /= solved) root%x(i) = not_a_number
     end do
   end subroutine solve_and_judge
 
   !> Whether there is a root, and it is clear of the least time.
-  pure logical function is_plain(equation, root, i)
+  pure logical function is_clear(equation, root, i)
     type(equation_block), intent(in) :: equation
     type(root_block), intent(in) :: root
     integer, intent(in) :: i
-    is_plain = root%exists(i)*abs(root%slope(i)) &
+    is_clear = root%exists(i)*abs(root%slope(i)) &
       > min(equation%revolutions(i), 1.0_dp)*1e-6_dp*equation%time(i)
-  end function is_plain
+  end function is_clear
 
   !> Within rounding of the least time, the verdict comes from a search for it that ignores time and branch.
   pure integer(int8) function verdict(equation, root, i)

@@ -47,7 +47,7 @@ contains
   pure subroutine remove_repeats(list, length)
     type(candidate_list), intent(inout) :: list
     real(dp), intent(in) :: length
-    real(dp) :: gap, speed
+    real(dp) :: gap, speed, reach
     integer :: i, j, kept
     logical :: repeated
 
@@ -58,11 +58,12 @@ contains
       associate (orbit => list%item(i))
         gap = min(min_gap + 16*orbit%uncertainty, max_gap)
         speed = norm(orbit%velocity) + 1/sqrt(length + abs(orbit%ranges(2)))
+        reach = max(length + abs(orbit%ranges(2)), norm(orbit%position))
         repeated = .false.
         do j = kept, 1, -1
           if (norm(orbit%velocity) - norm(list%item(j)%velocity) > gap*speed) exit
           repeated = norm(orbit%velocity - list%item(j)%velocity) <= gap*speed .and. &
-            abs(orbit%ranges(2) - list%item(j)%ranges(2)) <= gap*(length + abs(orbit%ranges(2)))
+            abs(orbit%ranges(2) - list%item(j)%ranges(2)) <= gap*reach
           if (repeated) exit
         end do
       end associate

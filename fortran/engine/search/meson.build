@@ -17,6 +17,7 @@ engine_sources += files(
   'multi_revolution/conics.f90',
   'multi_revolution/plane_charts.f90',
   'multi_revolution/plane_conditions.f90',
+  'multi_revolution/whole_periods.f90',
   'multi_revolution/lattice.f90',
   'multi_revolution/plane_search.f90',
   'least_squares.f90',

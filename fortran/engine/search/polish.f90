@@ -36,7 +36,8 @@ module polish
   real(dp), parameter :: allowed_miss(0:patience + 1) = &
     [spread(1.0_dp, 1, patience - 1), leeway, leeway, leeway**2]
   !> On a fast path that nearly meets the centre, the Jacobian is a small difference of terms as large as
-  !> U2 v**2. Beyond this its steps are of no use, and an orbit that is on the lines passes as it is.
+  !> U2 v**2. Beyond this its steps are of little use, so an `isolated` orbit passes if it is on the lines.
+  !> The estimate of noise is then too wide to excuse a miss by any other.
   real(dp), parameter :: cancellation = 1/sqrt(epsilon(1.0_dp))
   !> Beyond this gain, rounding alone moves an orbit far along a curve of solutions.
   real(dp), parameter :: family_gain = 2e12_dp
@@ -78,6 +79,7 @@ contains
           else if (trials(i)%start%isolated) then
             solved = solved + 1
             orbits%item(solved) = trials(i)%start
+            orbits%item(solved)%half_revolutions = 2*int(revolutions(problem, trials(i)%start))
           end if
         end do
       end do
@@ -139,23 +141,42 @@ contains
       residual = residual + sum(lag)
       attempt%idle_steps = merge(0, attempt%idle_steps + 1, 2*residual < attempt%min_residual)
       if (attempt%idle_steps == 0) attempt%min_residual = residual
+      passed = residual <= merge(1, 64, attempt%idle_steps == 0)*noise &
+        .and. all(misses <= allowed_miss(attempt%idle_steps))
       blind = maxval(flights%flight%anomaly%u2(lane:lane + 1))*units(2)**2 > cancellation
-      passed = (blind .and. all(misses <= 1)) .or. (residual <= merge(1, 64, attempt%idle_steps == 0)*noise &
-        .and. all(misses <= allowed_miss(attempt%idle_steps)))
+      if (blind) passed = merge(passed .or. all(misses <= 1), passed .and. all(misses <= 1), orbit%isolated)
       ended = attempt%idle_steps > patience .or. .not. residual < huge(residual)
       if (passed) then
         orbit%confirmed = all(misses <= leeway)
-        orbit%uncertainty = max(noise, residual)*gain
+        orbit%uncertainty = max(max(noise, residual)*gain, merge(1/cancellation, 0.0_dp, blind))
         orbit%in_family = gain*max(residual/epsilon(1.0_dp), 1.0_dp) > family_gain .and. gain &
           > family_gain/100
         orbit%half_revolutions = half_revolutions(problem, flights, lane, orbit)
       else
         orbit%ranges = orbit%ranges + [sum(along(:, 1)*step), units(1)*step(1), sum(along(:, 2)*step)]
-        orbit%position = orbit%position + (units(1)*step(1))*problem%seen(2)%line
-        orbit%velocity = orbit%velocity + units(2)*vector_of(step(2:))
+        call move(orbit, (units(1)*step(1))*problem%seen(2)%line, units(2)*vector_of(step(2:)))
       end if
     end associate
   end subroutine correct
+
+  !> The energy is made to change as the linear step foresaw. Any further change would alter the period,
+  !> and over many revolutions would carry the object far along its orbit.
+  pure subroutine move(orbit, shift, push)
+    type(candidate), intent(inout) :: orbit
+    type(vector), intent(in) :: shift, push
+    real(dp) :: radii(2), outward, speed_squared, excess
+
+    radii = [norm(orbit%position), norm(orbit%position + shift)]
+    outward = dot(shift, orbit%position)
+    excess = dot(push, push) &
+      + 2*((2*outward + dot(shift, shift))/(product(radii)*sum(radii)) - outward/radii(1)**3)
+    orbit%position = orbit%position + shift
+    orbit%velocity = orbit%velocity + push
+    speed_squared = dot(orbit%velocity, orbit%velocity)
+    if ((speed_squared - excess)*radii(2) < 2 .and. 4*abs(excess) < speed_squared) then
+      orbit%velocity = sqrt(1 - excess/speed_squared)*orbit%velocity
+    end if
+  end subroutine move
 
   !> Sets the range of sighting j, and gives its residuals and their Jacobian, as shares of the radius.
   !> `along` are the partials of the range, and `lag` is how far the light time moved the object since it
@@ -193,18 +214,27 @@ contains
     end associate
   end subroutine measure
 
+  !> The periods from the first sighting to the last.
+  pure real(dp) function revolutions(problem, orbit)
+    type(scaled_problem), intent(in) :: problem
+    type(candidate), intent(in) :: orbit
+    real(dp) :: inverse_a
+
+    inverse_a = max(2/norm(orbit%position) - dot(orbit%velocity, orbit%velocity), 0.0_dp)
+    revolutions = min(inverse_a*sqrt(inverse_a)/(2*pi) &
+      *(problem%span - problem%bounds%slowness*(orbit%ranges(3) - orbit%ranges(1))), 1e9_dp)
+  end function revolutions
+
   !> Whole periods are whole revolutions. In what is left, Lagrange's g turns negative past half of one.
   pure integer function half_revolutions(problem, flights, lane, orbit)
     type(scaled_problem), intent(in) :: problem
     type(trial_flights), intent(in) :: flights
     integer, intent(in) :: lane
     type(candidate), intent(in) :: orbit
-    real(dp) :: inverse_a, turns, f(2)
+    real(dp) :: turns, f(2)
 
+    turns = revolutions(problem, orbit)
     associate (flight => flights%flight)
-      inverse_a = max(2*flight%inverse_radius(lane) - dot(orbit%velocity, orbit%velocity), 0.0_dp)
-      turns = min(inverse_a*sqrt(inverse_a)/(2*pi) &
-        *(problem%span - problem%bounds%slowness*(orbit%ranges(3) - orbit%ranges(1))), 1e9_dp)
       f = 1 - flight%anomaly%u2(lane:lane + 1)*flight%inverse_radius(lane)
       half_revolutions = 2*int(turns) &
         + merge(1, 0, f(1)*flight%anomaly%g(lane + 1) < f(2)*flight%anomaly%g(lane))

@@ -89,15 +89,21 @@ contains
           norm(point(seen, min(max(seen%nearest_range, problem%lowest_range), problem%bounds%max_range))))
       end associate
     end do
+    problem%seen%length_scale = max(problem%seen%min_radius, maxval(problem%seen%min_radius)/8, &
+      1e-3_dp*problem%dynamical_length)
+    call measure_middle_line(problem)
+  end subroutine measure_lines
+
+  pure subroutine measure_middle_line(problem)
+    type(scaled_problem), intent(inout) :: problem
+
     associate (seen => problem%seen(2))
       problem%moment = cross(seen%site, seen%line)
       problem%ahead = unit_vector(point(seen, problem%lowest_range)) &
         + unit_vector(point(seen, problem%bounds%max_range))
       if (.not. norm(problem%ahead) > 1e-3_dp) problem%ahead = vector(0, 0, 0)
     end associate
-    problem%seen%length_scale = max(problem%seen%min_radius, maxval(problem%seen%min_radius)/8, &
-      1e-3_dp*problem%dynamical_length)
-  end subroutine measure_lines
+  end subroutine measure_middle_line
 
   pure subroutine aim(seen, site, line)
     type(sighting), intent(inout) :: seen
@@ -193,15 +199,17 @@ contains
       call aim(moved%seen(j), problem%seen(j)%site + (nudge*problem%seen(j)%length_scale)*askew(j), &
         problem%seen(j)%line + (nudge/j)*askew(4 - j))
     end do
-    if (always) return
-    ! The move may carry an ill-conditioned solution far, and so across a bound.
-    associate (limit => moved%bounds)
-      limit = bounds(limit%min_pericentre/2, 1 + limit%max_eccentricity, 0, &
-        limit%max_range + maxval(problem%seen%length_scale), limit%max_revolutions + 1, limit%slowness, &
-        limit%negative_ranges)
-    end associate
-    call measure_lines(moved)
-    moved%lowest_range = moved%lowest_range - minval(problem%seen%length_scale)/16
+    if (.not. always) then
+      ! The move may carry an ill-conditioned solution far, and so across a bound.
+      associate (limit => moved%bounds)
+        limit = bounds(limit%min_pericentre/2, 1 + limit%max_eccentricity, 0, &
+          limit%max_range + maxval(problem%seen%length_scale), limit%max_revolutions + 1, limit%slowness, &
+          limit%negative_ranges)
+      end associate
+      call measure_lines(moved)
+      moved%lowest_range = moved%lowest_range - minval(problem%seen%length_scale)/16
+    end if
+    call measure_middle_line(moved)
   end function nudged
 
   !> Positive where a conic of parameter p has its pericentre above `minimum`. Unlike the pericentre itself,

@@ -29,7 +29,7 @@ contains
     type(candidate_list), intent(inout) :: orbits
     integer, intent(out) :: status
     type(scaled_problem) :: moved
-    logical :: finished(3), undecided, unmoved
+    logical :: finished(3), undecided, long_way_done, family_found
     integer :: max_effort, for_revolutions, side, i, kept
 
     orbits%count = 0
@@ -43,12 +43,14 @@ contains
     call search_arcs(problem, short_way, max_effort/8, queue, orbits, finished(1))
     moved = nudged(problem, undecided, 1)
     ! A move bends a sharp turn at the centre out of reach, so the long way is moved only where it must be.
-    unmoved = .false.
-    if (.not. moved%ends_cross) call search_arcs(problem, long_way, max_effort/8, queue, orbits, unmoved)
-    finished(2) = unmoved
+    long_way_done = .false.
+    if (.not. moved%ends_cross) then
+      call search_arcs(problem, long_way, max_effort/8, queue, orbits, long_way_done)
+    end if
+    finished(2) = long_way_done
     do side = 1, -1, -2
       if (side < 0) moved = nudged(problem, undecided, side)
-      if (moved%is_nudged .and. .not. (unmoved .or. undecided)) then
+      if (moved%is_nudged .and. .not. (long_way_done .or. undecided)) then
         call search_arcs(moved, long_way, max_effort/8, queue, orbits, finished(2))
       end if
       call search_planes(moved, max_effort + merge(0, for_revolutions, undecided), 2*max_effort, queue, &
@@ -58,9 +60,13 @@ contains
     call polish_orbits(problem, orbits)
 
     status = merge(complete, cut_short, all(finished))
+    family_found = .false.
     kept = 0
     do i = 1, orbits%count
-      if (.not. is_within_bounds(problem, orbits%item(i))) cycle
+      ! Other members of a family may meet the bounds where this one does not.
+      if (orbits%item(i)%in_family .and. orbits%item(i)%confirmed) family_found = family_found &
+        .or. is_within_bounds(problem, orbits%item(i), 4*orbits%item(i)%uncertainty)
+      if (.not. is_within_bounds(problem, orbits%item(i), 0.0_dp)) cycle
       if (.not. finished(3) .and. orbits%item(i)%half_revolutions/2 > revolution_limits(1)) cycle
       if (.not. orbits%item(i)%confirmed) then
         status = cut_short
@@ -72,16 +78,14 @@ contains
     end do
     orbits%count = kept
     call remove_repeats(orbits, problem%seen(2)%length_scale)
-
-    do i = 1, orbits%count
-      undecided = undecided .or. orbits%item(i)%in_family
-    end do
-    if (undecided) status = indeterminate
+    if (undecided .or. family_found) status = indeterminate
   end subroutine find_orbits
 
-  pure logical function is_within_bounds(problem, orbit) result(within)
+  !> `slack` widens the bounds by that share of the orbit's size.
+  pure logical function is_within_bounds(problem, orbit, slack) result(within)
     type(scaled_problem), intent(in) :: problem
     type(candidate), intent(in) :: orbit
+    real(dp), intent(in) :: slack
     type(vector) :: position, momentum
     real(dp) :: e, zero
 
@@ -90,10 +94,12 @@ contains
     e = norm(cross(orbit%velocity, momentum) - unit_vector(position))
     ! A range that rounding cannot tell from zero has no sign.
     zero = min(4*orbit%uncertainty, 1e-7_dp)*norm(position)
-    associate (limit => problem%bounds)
+    associate (limit => problem%bounds, reach => slack*norm(position))
       within = (limit%negative_ranges .or. all(orbit%ranges > zero)) &
-        .and. all(abs(orbit%ranges) >= limit%min_range .and. abs(orbit%ranges) <= limit%max_range) &
-        .and. dot(momentum, momentum)/(1 + e) >= limit%min_pericentre .and. e <= limit%max_eccentricity &
+        .and. all(abs(orbit%ranges) + reach >= limit%min_range) &
+        .and. all(abs(orbit%ranges) - reach <= limit%max_range) &
+        .and. dot(momentum, momentum)/(1 + e) + reach >= limit%min_pericentre &
+        .and. e - slack*(1 + e) <= limit%max_eccentricity &
         .and. orbit%half_revolutions/2 <= limit%max_revolutions &
         .and. norm(orbit%velocity)*limit%slowness < 1
     end associate

@@ -90,7 +90,7 @@ contains
       call polish_orbits(problem, orbits)
       if (orbits%count == 0) cycle
       if (.not. orbits%item(1)%confirmed) cycle
-      verdicts(i) = merge(1, 0, is_within_bounds(problem, orbits%item(1)))
+      verdicts(i) = merge(1, 0, is_within_bounds(problem, orbits%item(1), 0.0_dp))
       call write_solutions(problem, orbits%item(:1), 0, numbers(:, i:), labels(:, i:))
     end do
   end subroutine refine_orbits

@@ -7,6 +7,7 @@
 !> values of d are the sides of a triangle in a circle of radius b, whose angles are the halves of dE.
 module conics
   use constants, only: dp, pi
+  use cell_models, only: highest, lowest, rounding
   use cells, only: samples
   use elementary, only: arctangent
   use scaled_problems, only: sighting, point
@@ -14,7 +15,7 @@ module conics
     unit_vector
   implicit none (type, external)
   private
-  public :: place_triangles, orient_triangles, in_line, time_triangles, conic_velocity
+  public :: place_triangles, orient_triangles, in_line, has_pole, area_noise, time_triangles, conic_velocity
 
   type, public :: triangle_set
     real(dp) :: ranges(samples, 3)  !! the first two are given
@@ -114,6 +115,19 @@ contains
     in_line = all(abs(set%sector_to_b) < angle*set%radius(:, 1)*set%radius(:, 2) &
       .and. abs(set%sector_to_c) < angle*set%radius(:, 1)*set%radius(:, 3))
   end function in_line
+
+  !> Whether the plane may come to hold C's line, in the cell or just outside it.
+  pure logical function has_pole(set)
+    type(triangle_set), intent(in) :: set
+    has_pole = .not. merge(4*lowest(set%tilt) > highest(set%tilt), 4*highest(set%tilt) < lowest(set%tilt), &
+      set%tilt(1) > 0)
+  end function has_pole
+
+  !> The rounding error of `area`. A position is rounded like its range.
+  pure real(dp) function area_noise(set)
+    type(triangle_set), intent(in) :: set
+    area_noise = rounding*highest(set%longest)*(highest(set%farthest) + maxval(abs(set%ranges(6, :))))
+  end function area_noise
 
   !> The areas must be positive.
   pure subroutine time_triangles(set, timing)

@@ -59,7 +59,7 @@ contains
     ! A position is rounded like its range. That counts for more as the three near a straight line.
     associate (radius => set%farthest(6), length => max(set%farthest(6), maxval(abs(set%ranges(6, :)))))
       turns%noise = rounding*(1 + length*highest(set%longest/set%area))*(1 &
-        + problem%span/(radius*sqrt(radius)))
+        + problem%span*sqrt(max(highest(timing%inverse_a), map%min_inverse_a)/2)/radius)
     end associate
     ! Positions in line with the centre fix no conic. Its neighbours stand in for it, as far as `polish`.
     if (in_line(set, nearly_in_line)) then

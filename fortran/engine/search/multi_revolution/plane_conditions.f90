@@ -1,16 +1,16 @@
 !> What the sampled conics of a cell must meet, and whether the samples can be trusted to show it.
 module plane_conditions
-  use constants, only: dp, pi
+  use constants, only: dp
   use cell_models, only: kink, highest, lowest, may_vanish, excludes_zero, cusp, relative_change, &
     rounding, smooth_function, span_of
-  use cell_regions, only: region, ask_to_resolve, require_positive
+  use cell_regions, only: region, ask_to_resolve, ask_to_slope, require_positive
   use cells, only: samples
-  use conics, only: timing_set, triangle_set
+  use conics, only: timing_set, triangle_set, area_noise, has_pole
   use plane_charts, only: chart
-  use scaled_problems, only: scaled_problem, min_period
+  use scaled_problems, only: scaled_problem
   implicit none (type, external)
   private
-  public :: require_steep_cut, check_triangles, check_timing, require_ellipses, require_whole_periods
+  public :: require_steep_cut, check_triangles, check_timing, require_ellipses
   public :: safety_factor_for, shape_extent
 
   !> If the lines nearly share a plane with the centre, the positions line up with it along a whole curve.
@@ -59,13 +59,15 @@ contains
 
   !> A cell is `smooth` if its three positions stay finite, keep their order, and lie on a curve that bends
   !> towards the centre. In a `small` one the order may change, if all three pass each other at once.
-  pure subroutine check_triangles(set, extent, part, smooth)
+  !> It is `ordered` if they stay finite and keep their order, so that the area is smooth.
+  pure subroutine check_triangles(set, extent, part, ordered, smooth)
     type(triangle_set), intent(in) :: set
     real(dp), intent(in) :: extent
     type(region), intent(inout) :: part
-    logical, intent(out) :: smooth
+    logical, intent(out) :: ordered, smooth
     real(dp) :: facing(samples)
 
+    ordered = .false.
     smooth = .false.
     facing = along_own(set%normal)
     if (highest(set%ranges(:, 3)) - lowest(set%ranges(:, 3)) > 3*lowest(set%radius(:, 3))) then
@@ -74,12 +76,29 @@ contains
       call ask_to_resolve(part, set%tilt)
     else if (.not. keeps_order(set, facing, extent)) then
       call ask_to_resolve(part, facing)
-    else if (.not. lowest(set%area) > 0) then
-      call ask_to_resolve(part, set%area)
     else
-      call check_chords(set, part, smooth)
+      ordered = .true.
+      if (lowest(set%area) > 0) then
+        call check_chords(set, part, smooth)
+      else
+        call require_bend(set, part)
+      end if
     end if
   end subroutine check_triangles
+
+  !> An ellipse has p < 2 r, so it bends by some least amount. Where the three positions are close together,
+  !> this keeps its digits and the tests of `require_ellipses` do not.
+  pure subroutine require_bend(set, part)
+    type(triangle_set), intent(in) :: set
+    type(region), intent(inout) :: part
+    real(dp) :: slack(samples)
+
+    call ask_to_resolve(part, set%area)
+    if (has_pole(set)) return
+    slack = set%area - set%side(:, 1)*set%side(:, 2)*set%side(:, 3)/(4*set%radius(:, 3))
+    call require_positive(part, slack, safety_factor_for(set), area_noise(set))
+    call ask_to_slope(part, set%area)
+  end subroutine require_bend
 
   pure logical function may_swing(set, extent)
     type(triangle_set), intent(in) :: set
@@ -146,7 +165,10 @@ contains
       change(k) = highest(measures(:, k)) - lowest(measures(:, k))
     end do
     smooth = all(change < 1)
-    if (.not. smooth) call ask_to_resolve(part, measures(:, max(maxloc(change, dim=1), 1)))
+    if (smooth) return
+    call ask_to_resolve(part, measures(:, max(maxloc(change, dim=1), 1)))
+    ! The elements have a pole where the area vanishes.
+    if (may_vanish(set%area)) call ask_to_slope(part, set%area)
   end subroutine check_timing
 
   !> The conic is an ellipse where its three sides make a triangle, and a small enough one where the triangle
@@ -166,10 +188,11 @@ contains
     ! The weight keeps the tests finite where C is not.
     weight = 1/(set%radius(:, 1) + set%radius(:, 2) + set%radius(:, 3))
     weight = sqrt(weight*lowest(weight))
-    ! The least p is that of the ellipse from the least pericentre out to the farthest position.
-    associate (q => problem%bounds%min_pericentre)
+    ! The least p is that of the ellipse from the least pericentre out to a position. The farthest would give
+    ! more, but has a kink where two are equally far, which is just where a circle lies.
+    associate (q => problem%bounds%min_pericentre, far => maxloc(set%radius(6, :), dim=1))
       if (q > 0) then
-        slack = set%side(:, 1)*set%side(:, 2)*set%side(:, 3)*(1/q + 1/max(set%farthest, q))/4 - set%area
+        slack = set%side(:, 1)*set%side(:, 2)*set%side(:, 3)*(1/q + 1/set%radius(:, far))/4 - set%area
         call require_positive(part, weight**4*slack, safety_factor_for(set), uncertainty)
       end if
     end associate
@@ -207,78 +230,6 @@ contains
       if (may_vanish(set%side(:, k))) safety_factor = kink
     end do
   end function safety_factor_for
-
-  !> Over a few revolutions, positions that are close must be nearly whole periods apart. How nearly follows
-  !> from d = 2 b sin(dE / 2), as b**2 is the pericentre times the apocentre. It needs no smooth conic.
-  pure subroutine require_whole_periods(problem, map, set, part)
-    type(scaled_problem), intent(in) :: problem
-    type(chart), intent(in) :: map
-    type(triangle_set), intent(in) :: set
-    type(region), intent(inout) :: part
-    real(dp) :: radii(2), sides(2, 3)
-    integer :: k
-
-    if (problem%bounds%min_pericentre == 0 .or. part%empty .or. problem%span > 8*min_period(problem)) return
-    if (has_pole(set)) then
-      ! C may then be anywhere between the samples, and only the side that A and B span is known.
-      radii = span_of(max(set%radius(:, 1), set%radius(:, 2)), kink, 0.0_dp)
-      sides(2, :2) = 1e10_dp*problem%dynamical_length
-      sides(:, 3) = span_of(set%side(:, 3), smooth_function, 0.0_dp)
-      part%empty = .not. some_period_fits(problem, map, max(radii(1), maxval(problem%seen%min_radius)), &
-        sides(2, :))
-      return
-    end if
-    ! The samples alone are quick to try, and mostly leave the cell in.
-    do k = 1, 3
-      sides(2, k) = highest(set%side(:, k))
-    end do
-    if (some_period_fits(problem, map, lowest(set%farthest), sides(2, :))) return
-    radii = span_of(set%farthest, kink, 0.0_dp)
-    do k = 1, 3
-      sides(:, k) = span_of(set%side(:, k), smooth_function, 0.0_dp)
-    end do
-    part%empty = .not. some_period_fits(problem, map, max(radii(1), maxval(problem%seen%min_radius)), &
-      sides(2, :))
-  end subroutine require_whole_periods
-
-  !> For ellipses that reach out to `radius` or more, and whose three values of d are no more than `sides`.
-  pure logical function some_period_fits(problem, map, radius, sides) result(fits)
-    type(scaled_problem), intent(in) :: problem
-    type(chart), intent(in) :: map
-    real(dp), intent(in) :: radius, sides(:)
-    real(dp) :: q, e, rates(2), gaps(3), sines(3), turns(3), first(2), shared(2)
-    integer :: i, j
-
-    q = problem%bounds%min_pericentre
-    e = 1 - q*map%min_inverse_a
-    rates = [map%min_inverse_a, 2/(max(radius, maxval(problem%seen%min_radius)) + q)]
-    rates = rates*sqrt(rates)/(2*pi)
-    gaps = abs([map%seen(3)%time - map%seen(2)%time, map%seen(3)%time - map%seen(1)%time, &
-      map%seen(2)%time - map%seen(1)%time])
-    sines = sides/(2*sqrt(q*radius))
-    ! The cubic lies above the arcsine, and the last term covers light time.
-    turns = (1 + e)*sines*(1 + 0.58_dp*sines**2)/pi + 4*rates(2)*problem%bounds%slowness/map%min_inverse_a
-
-    ! Seek a rate of turning that suits the first two pairs, and then the third.
-    fits = .true.
-    do i = 0, int(rates(2)*gaps(1) + 1)
-      first = [max(rates(1), (i - turns(1))/gaps(1)), min(rates(2), (i + turns(1))/gaps(1))]
-      if (first(1) > first(2)) cycle
-      do j = 0, int(first(2)*gaps(2) + 1)
-        shared = [max(first(1), (j - turns(2))/gaps(2)), min(first(2), (j + turns(2))/gaps(2))]
-        if (shared(1) > shared(2)) cycle
-        if (.not. aint(shared(2)*gaps(3) + turns(3)) < shared(1)*gaps(3) - turns(3)) return
-      end do
-    end do
-    fits = .false.
-  end function some_period_fits
-
-  !> Whether the plane may come to hold C's line, in the cell or just outside it.
-  pure logical function has_pole(set)
-    type(triangle_set), intent(in) :: set
-    has_pole = .not. merge(4*lowest(set%tilt) > highest(set%tilt), 4*highest(set%tilt) < lowest(set%tilt), &
-      set%tilt(1) > 0)
-  end function has_pole
 
   !> C runs off where the plane holds its line, and that pole may be too narrow to show in the samples.
   !> Before another chart takes over, C moves by the square root of the pole's strength: here over its radius.

@@ -8,15 +8,17 @@ module plane_search
   use candidates, only: candidate_list
   use cell_models, only: smooth_function, span_of
   use cell_queues, only: cell_queue, abandon, pop
-  use cell_regions, only: region, narrowed, own_part, push_remainder, require_positive
+  use cell_regions, only: region, own_part, place_in, push_remainder, require_positive
   use cells, only: cell, breadth, is_spent, locate, sample_a, sample_b, tiny_sides
   use conics, only: timing_set, triangle_set, in_line, orient_triangles, place_triangles, time_triangles
-  use equation_pairs, only: equation_pair, find_crossing, flank, is_flat, looseness, require_values
+  use equation_pairs, only: equation_pair, find_crossing, flank, is_flat, is_straight, looseness, &
+    meet_steeper_equation, require_values
   use lattice, only: turn_set, aim_cells, count_turns, model_turns, nearly_in_line
   use plane_charts, only: chart, add_orbits, make_chart, margin, push_first_cells
   use plane_conditions, only: safety_factor_for, check_timing, check_triangles, require_ellipses, &
-    require_steep_cut, require_whole_periods
+    require_steep_cut
   use scaled_problems, only: scaled_problem, min_period, revolution_limits
+  use whole_periods, only: require_whole_periods, require_whole_periods_when_close
   implicit none (type, external)
   private
   public :: search_planes
@@ -99,7 +101,7 @@ contains
     type(turn_set) :: turns
     type(region) :: part
     real(dp) :: extent
-    logical :: smooth
+    logical :: ordered, smooth
 
     part = own_part(patch)
     if (part%empty) return
@@ -111,7 +113,7 @@ contains
     call orient_triangles(set)
     if (in_line(set, nearly_in_line/10)) return
     extent = breadth(patch, map%seen(1), map%seen(2))
-    call check_triangles(set, extent, part, smooth)
+    call check_triangles(set, extent, part, ordered, smooth)
     if (smooth) then
       call time_triangles(set, timing)
       call check_timing(set, timing, part, smooth)
@@ -128,6 +130,7 @@ contains
       call require_positive(part, map%max_inverse_a - timing%inverse_a, smooth_function, 0.0_dp)
     else
       call require_ellipses(problem, map, set, extent, part)
+      if (ordered) call require_whole_periods_when_close(problem, map, set, part, queue%effort)
     end if
     if (part%empty) return
 
@@ -179,6 +182,7 @@ contains
     real(dp), parameter :: tight = 0.003_dp  !! the bicubic then places a solution to about its cube
     type(equation_pair) :: pair
     real(dp) :: values(2), place(2), inverse(2, 2)
+    integer :: side
 
     call model_turns(turns, patch%sense, pair)
     values = patch%turns
@@ -188,8 +192,17 @@ contains
       call find_crossing(pair, values, place, inverse)
       call add_orbits(map, patch, place, orbits, all(abs(place) <= 1) .and. .not. problem%is_nudged)
     else if (is_flat(pair)) then
-      call add_orbits(map, narrowed(patch, part), [-flank, 0.0_dp], orbits)
-      call add_orbits(map, narrowed(patch, part), [flank, 0.0_dp], orbits)
+      ! The bound on rounding is often far too wide. Small curvatures show that, and the crossing then holds.
+      if (is_straight(pair)) then
+        call find_crossing(pair, values, place, inverse)
+        call add_orbits(map, patch, place, orbits, all(abs(place) <= 1) .and. .not. problem%is_nudged)
+      end if
+      ! Across the narrowed cell, the count of turns may still change by more than `polish` can mend.
+      do side = -1, 1, 2
+        place = place_in(part, side*flank)
+        call meet_steeper_equation(pair, values, place)
+        call add_orbits(map, patch, place, orbits)
+      end do
     else
       call push_remainder(queue, patch, part, map%seen(1), map%seen(2))
     end if

@@ -32,9 +32,13 @@ contains
     integer :: rounds, k
 
     share = problem%seen(3)%time/problem%span
-    ! Along the first of these, the last range has no effect.
-    across(1) = cross(problem%seen(2)%line, problem%seen(3)%line - problem%seen(2)%line)
-    across(1) = merge(unit_vector(across(1)), problem%seen(2)%across(1), norm(across(1)) > 1e-12_dp)
+    ! Along the first of these, the last range has no effect. A cross product of lines that are nearly
+    ! parallel would not be square to the middle one, whose range would then leak in.
+    associate (seen => problem%seen(2))
+      along = dot(seen%across, problem%seen(3)%line)
+      across(1) = along(1)*seen%across(2) - along(2)*seen%across(1)
+      across(1) = merge(unit_vector(across(1)), seen%across(1), norm(across(1)) > 1e-12_dp)
+    end associate
     across(2) = cross(problem%seen(2)%line, across(1))
     do rounds = 1, 4
       first = stretch_of(problem%seen(1), patch%x + [-1, 1]*patch%width)
@@ -53,8 +57,9 @@ contains
         along = displacement*span_of_directions(first, last, cosine, across(k))
         if (problem%bounds%slowness > 0) along = along + [-1, 1]*light_shift(problem, first, last, &
           displacement, across(k))
+        ! Beside the centre the bound is so large that its own rounding counts.
         call cut_to_strip(part, dot(across(k), residual) + sum(along)/2, dot(across(k), by_a), &
-          dot(across(k), by_b), (along(2) - along(1))/2 + noise)
+          dot(across(k), by_b), (along(2) - along(1))*(0.5_dp + 4*epsilon(noise)) + noise)
       end do
       if (problem%bounds%slowness > 0) call keep_slower_than_light(problem, patch, across, part)
       possible = .not. part%empty

@@ -8,7 +8,7 @@ module cell_regions
   implicit none (type, external)
   private
   public :: own_part, cut_to_strip, require_positive, require_zero, ask_for_split, ask_to_resolve
-  public :: narrowed, push_remainder
+  public :: ask_to_slope, place_in, narrowed, push_remainder
 
   !> a lies in `span`, and b between two edges, each given by its value at a = 0 and its slope.
   type, public :: region
@@ -19,6 +19,7 @@ module cell_regions
     real(dp) :: need(2) = 0  !! how much a split along a, and along b, would help
     real(dp) :: lean = 0  !! the cell's rise over its height
     logical :: level = .false.  !! whether what needs resolving follows y alone, across that rise
+    logical :: sloped = .false.  !! whether it changes only across `slope`, so that the parts must take that
   end type region
 
 contains
@@ -121,7 +122,30 @@ contains
     part%level = 2*abs(term(with_a) - part%lean*term(with_b)) < abs(term(with_a))
   end subroutine ask_to_resolve
 
-  !> The least cell that holds the region, with the slope of its newest edge if that is much thinner.
+  !> Asks for parts that lie along the level lines of a function, if those are straight and not steep.
+  !> Level cells along a line would have to be as short as they are thin.
+  pure subroutine ask_to_slope(part, sample)
+    type(region), intent(inout) :: part
+    real(dp), intent(in) :: sample(samples)
+    real(dp) :: term(samples)
+
+    term = fit(sample)
+    part%sloped = max(16*sum(curvatures_of(term)), abs(term(with_a))/4) < abs(term(with_b))
+    if (part%sloped) part%slope = -term(with_a)/term(with_b)
+  end subroutine ask_to_slope
+
+  !> The point (a, b) midway between the region's edges, at this share of the way from its middle to its end.
+  pure function place_in(part, share) result(place)
+    type(region), intent(in) :: part
+    real(dp), intent(in) :: share
+    real(dp) :: place(2)
+
+    place(1) = (sum(part%span) + share*(part%span(2) - part%span(1)))/2
+    place(2) = (max(part%lower(1) + part%lower(2)*place(1), -1.0_dp) &
+      + min(part%upper(1) + part%upper(2)*place(1), 1.0_dp))/2
+  end function place_in
+
+  !> The least cell that holds the region. It takes the region's slope if that is much thinner, or asked for.
   pure type(cell) function narrowed(patch, part)
     type(cell), intent(in) :: patch
     type(region), intent(in) :: part
@@ -134,7 +158,7 @@ contains
     upper = upper - part%slope*part%span
     tilted = [min(lower(1), lower(2)), max(upper(1), upper(2))]
     slope = 0
-    if (tilted(2) - tilted(1) < 0.7_dp*(bs(2) - bs(1))) then
+    if (tilted(2) - tilted(1) < merge(2.0_dp, 0.7_dp, part%sloped)*(bs(2) - bs(1))) then
       slope = part%slope
       bs = tilted
     end if
@@ -164,7 +188,12 @@ contains
     if (rest%width*rest%height < 0.4_dp*patch%width*patch%height) then
       rest%depth = rest%depth + 1
       call push(queue, rest)
-    else if (part%level) then
+    else if (part%sloped) then
+      ! A cell that grew by taking the slope is split both ways, lest it come back to its own size.
+      call push_parts(queue, rest, [merge(1.0_dp, 0.0_dp, rest%height > patch%height), 1.0_dp], x_seen, &
+        y_seen)
+    else if (part%level .and. abs(rest%rise) < 2*rest%height) then
+      ! A thinner cell would grow too much by levelling, and a split along a serves it as well.
       call push_parts(queue, levelled(rest), [0.0_dp, 1.0_dp], x_seen, y_seen)
     else
       call push_parts(queue, rest, part%need*[rest%width*patch%height, rest%height*patch%width], &

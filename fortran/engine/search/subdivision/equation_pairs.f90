@@ -10,7 +10,8 @@ module equation_pairs
   use cells, only: samples
   implicit none (type, external)
   private
-  public :: linearise, widen, widen_by_terms, require_values, looseness, is_flat, find_crossing
+  public :: linearise, widen, widen_by_terms, require_values, looseness, is_flat, is_straight
+  public :: find_crossing, meet_steeper_equation
 
   !> A blend of the two functions lies within `margin` of middle + by_a a + by_b b.
   type :: strip
@@ -117,6 +118,13 @@ contains
     is_flat = all(abs(pair%strips(1)%by_a) + pair%strips(:2)%margin < 4*pair%strips(:2)%noise)
   end function is_flat
 
+  !> Whether the models, with whatever rounding they hold, have one solution at most.
+  pure logical function is_straight(pair)
+    type(equation_pair), intent(in) :: pair
+    is_straight = sum(pair%strips(1)%curvatures + pair%strips(2)%curvatures) &
+      < single_root*abs(pair%strips(1)%by_a)
+  end function is_straight
+
   !> The `place` (a, b) where the models have these values, if `looseness` is small, and the `inverse` of
   !> their Jacobian there.
   pure subroutine find_crossing(pair, values, place, inverse)
@@ -137,4 +145,20 @@ contains
       place = max(-1.5_dp, min(1.5_dp, place))
     end do
   end subroutine find_crossing
+
+  !> Moves a `place` the shortest way to where the model that changes more has its value.
+  pure subroutine meet_steeper_equation(pair, values, place)
+    type(equation_pair), intent(in) :: pair
+    real(dp), intent(in) :: values(2)
+    real(dp), intent(inout) :: place(2)
+    real(dp) :: local(3)
+    integer :: steeper, steps
+
+    steeper = max(maxloc(abs(pair%terms(with_a, :)) + abs(pair%terms(with_b, :)), dim=1), 1)
+    do steps = 1, 3
+      local = evaluate(pair%terms(:, steeper), place(1), place(2))
+      place = place - local(2:)*((local(1) - values(steeper))/(sum(local(2:)**2) + tiny(local)))
+      place = max(-1.0_dp, min(1.0_dp, place))
+    end do
+  end subroutine meet_steeper_equation
 end module equation_pairs
