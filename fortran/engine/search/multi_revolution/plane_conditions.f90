@@ -95,8 +95,11 @@ contains
 
     call ask_to_resolve(part, set%area)
     if (has_pole(set)) return
-    slack = set%area - set%side(:, 1)*set%side(:, 2)*set%side(:, 3)/(4*set%radius(:, 3))
-    call require_positive(part, slack, safety_factor_for(set), area_noise(set))
+    ! Where two positions pass each other, the area changes its sign with no passage through zero.
+    if (.not. may_vanish(shortest_share(set))) then
+      slack = set%area - set%side(:, 1)*set%side(:, 2)*set%side(:, 3)/(4*set%radius(:, 3))
+      call require_positive(part, slack, safety_factor_for(set), area_noise(set))
+    end if
     call ask_to_slope(part, set%area)
   end subroutine require_bend
 
@@ -214,11 +217,16 @@ contains
   !> The conic is singular where one side vanishes beside the others. This is the cell's extent beside that.
   pure real(dp) function shape_extent(set) result(extent)
     type(triangle_set), intent(in) :: set
-    real(dp) :: inverse(samples)
-
-    inverse = 1/(set%side(:, 1) + set%side(:, 2) + set%side(:, 3))
-    extent = relative_change(inverse*min(set%side(:, 1), set%side(:, 2), set%side(:, 3)))
+    extent = relative_change(shortest_share(set))
   end function shape_extent
+
+  !> The shortest side over the sum of the three.
+  pure function shortest_share(set) result(share)
+    type(triangle_set), intent(in) :: set
+    real(dp) :: share(samples)
+    share = min(set%side(:, 1), set%side(:, 2), set%side(:, 3)) &
+      /(set%side(:, 1) + set%side(:, 2) + set%side(:, 3))
+  end function shortest_share
 
   !> What depends on the sides has a kink where one of them is zero.
   pure real(dp) function safety_factor_for(set) result(safety_factor)

@@ -10,14 +10,14 @@ module arc_search
     check_chords, check_planes, measure_residuals, require_gentle_turn, require_meeting, &
     require_meeting_when_turned
   use arc_iteration, only: arc_start, iterate_arcs, max_starts, nearly_opposite
-  use arcs, only: arc_block, fly_to_middle, join_positions, long_way
+  use arcs, only: arc_block, fly_to_middle, join_positions, long_way, short_way
   use candidates, only: candidate_list
-  use cell_models, only: kink, highest, lowest, excludes_zero, rounding, smooth_function
+  use cell_models, only: kink, highest, lowest, excludes_zero, may_vanish, rounding, smooth_function
   use cell_queues, only: cell_queue, abandon, pop, push_parts
   use cell_regions, only: region, narrowed, own_part, push_remainder, require_positive
   use cells, only: cell, is_spent, locate, sample_a, sample_b, samples
-  use equation_pairs, only: equation_pair, find_crossing, flank, single_root, is_flat, linearise, &
-    looseness, require_values, widen
+  use equation_pairs, only: equation_pair, find_crossing, flank, single_root, is_flat, is_straight, &
+    linearise, looseness, require_values, widen
   use scaled_problems, only: scaled_problem
   implicit none (type, external)
   private
@@ -50,7 +50,7 @@ contains
     do while (queue%first <= queue%last .and. queue%effort < allowed)
       call pop(queue, patch)
       call examine(problem, patch, queue, starts)
-      if (starts%count + 2 <= max_starts) cycle
+      if (starts%count + 3 <= max_starts) cycle
       call iterate_arcs(problem, starts%item(:starts%count), orbits)
       starts%count = 0
     end do
@@ -76,7 +76,7 @@ contains
     type(equation_pair) :: pair
     type(arc_block) :: arc
     real(dp) :: extent, place(2), inverse(2, 2)
-    logical :: modelled, settled
+    logical :: modelled, settled, single
 
     extent = arc_extent(problem, patch)
     part = own_part(patch)
@@ -95,12 +95,14 @@ contains
       .or. max(extent, highest(arc%half_cosine(:samples))) < nearly_opposite/2
     if (modelled) then
       ! Terms that the samples cannot show steepen a broad cell's edge, where two solutions might then hide.
-      if (looseness(pair) < single_root*(1 - extent/widest)) then
+      single = looseness(pair) < single_root*(1 - extent/widest)
+      settled = settled .or. (is_flat(pair) .and. patch%depth > 2)
+      ! The bound on rounding is often far too wide. Small curvatures show that, and the crossing then holds.
+      if (single .or. (settled .and. is_straight(pair))) then
         call find_crossing(pair, origin, place, inverse)
         call add_start(starts, arc_start(patch, place, inverse))
-        return
       end if
-      settled = settled .or. (is_flat(pair) .and. patch%depth > 2)
+      if (single) return
     end if
     if (settled) then
       call add_start(starts, arc_start(narrowed(patch, part), [-flank, 0.0_dp]))
@@ -168,7 +170,9 @@ contains
     safety_factor = smooth_function
     error = noise
     if (patch%chart == long_way) then
-      if (lowest(arc%anomaly%radial(:samples)) < 0 .and. highest(arc%anomaly%radial(:samples)) > 0) then
+      ! The middle position may pass a pericentre between two samples, or only dip to one beside them.
+      if (lowest(arc%anomaly%radial(:samples))*highest(arc%anomaly%radial(:samples)) < 0 &
+        .or. may_vanish(arc%anomaly%radius(:samples))) then
         safety_factor = kink
         error = noise + hidden_fall(arc)
       end if
@@ -183,6 +187,10 @@ contains
       error*sum(abs(towards)) + highest(abs(towards(1)*errors(:, 1) + towards(2)*errors(:, 2))))
     call require_positive(part, range - problem%lowest_range, safety_factor, error)
     if (part%empty) return
+    ! Gravity's displacement keeps nearly one direction, so some blend is almost free of it, and its `errors`
+    ! may vanish by chance. What is left in that blend is of the second order in the angle of the arc.
+    if (patch%chart == short_way) error = error + (1 - lowest(arc%half_cosine(:samples))**2) &
+      *sqrt(highest(errors(:, 1)**2 + errors(:, 2)**2))
     call linearise(residuals, safety_factor, noise, pair)
     call widen(pair, errors, error - noise)
     call require_values(part, pair, origin)
