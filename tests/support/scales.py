@@ -221,6 +221,14 @@ def polar_site(draw):
     draw.sites = np.sin(aside) * circling(draw, 1, 0.0588, 0) + np.cos(aside) * [0, 0, 1]
 
 
+def fixed_site(draw):
+    """Minutes to a day of a satellite, from a site that does not move"""
+    draw.q, draw.e = draw.spread(1.05, 7), draw.even(0, 0.85) ** 2
+    place(draw)
+    span(draw, draw.spread(1, 100))
+    draw.sites = np.repeat(unit(draw.scatter(1, 3)), 3, axis=1)
+
+
 def parallel_lines(draw):
     """Two sight lines within 1e-15 to 0.01 radian of parallel or opposite"""
     any_eccentricity(draw)
@@ -275,7 +283,8 @@ FAMILIES = {
     for family in (
         far_observer, moon_of_a_planet, sun_grazer, fast_flyby, satellite_tracklet, geostationary_minutes,
         asteroid_nights, formation, conjunction, planet_flyby, resonant_return, nearly_in_line,
-        binary_star, polar_site, parallel_lines, site_at_the_centre, any_site, any_ranges, any_speed,
+        binary_star, polar_site, fixed_site, parallel_lines, site_at_the_centre, any_site, any_ranges,
+        any_speed,
     )
 }  # fmt: skip
 

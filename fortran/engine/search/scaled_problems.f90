@@ -43,6 +43,7 @@ module scaled_problems
   !> other.
   real(dp), parameter, public :: top_speed = 1/3.0_dp, light_time_share = top_speed/(1 - top_speed)
   real(dp), parameter :: default_reach = 1e6_dp  !! the default `max_range`, in sizes of the problem
+  real(dp), parameter :: least_range = 1e-7_dp  !! from a site that is used twice, as a share of its radius
 
 contains
 
@@ -74,7 +75,23 @@ contains
       default_reach*size, asked%max_range > 0)
     problem%bounds%slowness = asked%slowness*problem%length_unit/problem%time_unit
     call measure_lines(problem)
+    if (problem%span > min_period(problem) .and. .not. asked%negative_ranges) call avoid_shared_sites(problem)
   end function scale_problem
+
+  !> Two lines from one site cross there. Keeping just clear of it costs far less than moving them apart.
+  pure subroutine avoid_shared_sites(problem)
+    type(scaled_problem), intent(inout) :: problem
+    real(dp) :: clearance
+    integer :: j
+
+    do j = 1, 3
+      associate (one => problem%seen(j), other => problem%seen(mod(j, 3) + 1))
+        clearance = least_range*norm(one%site)
+        if (norm(other%site - one%site) > clearance/4) cycle
+        problem%lowest_range = max(problem%lowest_range, clearance)
+      end associate
+    end do
+  end subroutine avoid_shared_sites
 
   !> Sets what follows from the lines and the bounds together.
   pure subroutine measure_lines(problem)
@@ -164,6 +181,16 @@ contains
     min_period = 2*pi*a*sqrt(a)
   end function min_period
 
+  !> The greater of the two ranges at which two lines come closest. They must not be parallel.
+  pure real(dp) function crossing_range(one, other)
+    type(sighting), intent(in) :: one, other
+    type(vector) :: normal
+
+    normal = cross(one%line, other%line)
+    crossing_range = maxval(dot(cross(other%site - one%site, [one%line, other%line]), normal)) &
+      /dot(normal, normal)
+  end function crossing_range
+
   !> The problem with lines that cross, a period or more apart, moved just clear of each other. An orbit may
   !> pass the crossing both times, and its ranges then say nothing of its direction. `polish` undoes the move.
   !> A move to one `side`, 1 or -1, may merge two close solutions and end them. The other then parts them.
@@ -187,7 +214,12 @@ contains
         if (problem%seen(j)%time - problem%seen(i)%time < min_period(problem)) cycle
         normal = cross(problem%seen(i)%line, problem%seen(j)%line)
         gap = problem%seen(j)%site - problem%seen(i)%site
-        if (norm(normal) < nudge) normal = cross(problem%seen(i)%line, cross(gap, problem%seen(i)%line))
+        if (norm(normal) < nudge) then
+          normal = cross(problem%seen(i)%line, cross(gap, problem%seen(i)%line))
+        else if (crossing_range(problem%seen(i), problem%seen(j)) &
+          < problem%lowest_range - least_range*norm(problem%seen(i)%site)/2) then
+          cycle
+        end if
         if (abs(dot(gap, normal)) > nudge/3*problem%seen(j)%length_scale*norm(normal)) cycle
         moved%is_nudged = .true.
         if (j - i == 2) moved%ends_cross = .not. always
