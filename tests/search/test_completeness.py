@@ -168,6 +168,23 @@ def test_a_circle_of_very_many_revolutions(revolutions):
     assert match(solutions, [1, 1, 1], 1e-8).half_revolutions == 2 * int(revolutions)
 
 
+def test_a_comet_seen_near_perihelion_on_different_returns():
+    """An error of a millionth in the energy would move it by its own distance."""
+
+    def comet_returns(draw):
+        draw.q, draw.e = draw.spread(0.3, 3), 1 - draw.spread(1e-3, 3e-3)
+        period = 2 * np.pi * (draw.q / (1 - draw.e)) ** 1.5
+        returns = np.array([[0, 0, 1], [0, 1, 1], [0, 1, 2], [0, 1, 3]])[draw.rng.integers(0, 4, draw.count)]
+        times = np.sort(draw.even(-2, 2, 3), axis=1) * draw.q[:, None] ** 1.5 + returns * period[:, None]
+        draw.since_pericentre, draw.gaps = times[:, 0], np.diff(times, axis=1)
+        draw.sites = scales.circling(draw, 1, 1, 0)
+
+    sample = scales.sample(comet_returns, 60, seed=7)
+    rows, lost, unfinished = judge(sample, lambda *_: {"max_revolutions": 3})
+    assert lost == []
+    assert len(rows) - len(unfinished) > 50
+
+
 def test_a_line_through_the_centre_does_not_exhaust_the_search():
     sample = geometries.sample("line_through_the_centre", 200, seed=7)
     assert not solve_sample(sample).status.any()

@@ -123,7 +123,7 @@ contains
     type(trial), intent(inout) :: attempt
     logical, intent(out) :: ended, passed
     real(dp) :: jacobian(4, 4), residuals(4), along(4, 2), units(4), step(4), residual, noise, gain, lag(2)
-    real(dp) :: misses(2)
+    real(dp) :: misses(2), offset
     logical :: blind
     integer :: k
 
@@ -135,8 +135,7 @@ contains
           jacobian(2*k - 1:2*k, :), along(:, k), lag(k), misses(k))
       end do
       residual = sqrt(sum(residuals**2))
-      noise = epsilon(1.0_dp)*(1 + sum(abs(jacobian))/4 &
-        + sum(abs(jacobian(:, 1)))*norm(problem%seen(2)%site)/units(1))
+      noise = epsilon(1.0_dp)*(1 + sum(abs(jacobian))/4)
       call damped_step(jacobian, residuals, max(residual, epsilon(1.0_dp)), step, gain)
       residual = residual + sum(lag)
       attempt%idle_steps = merge(0, attempt%idle_steps + 1, 2*residual < attempt%min_residual)
@@ -148,9 +147,12 @@ contains
       ended = attempt%idle_steps > patience .or. .not. residual < huge(residual)
       if (passed) then
         orbit%confirmed = all(misses <= leeway)
-        orbit%uncertainty = max(max(noise, residual)*gain, merge(1/cancellation, 0.0_dp, blind))
-        orbit%in_family = gain*max(residual/epsilon(1.0_dp), 1.0_dp) > family_gain .and. gain &
-          > family_gain/100
+        ! The start was rounded like the middle site, and stays so far off the middle line.
+        offset = epsilon(1.0_dp)*sum(abs(jacobian(:, 1)))*norm(problem%seen(2)%site)/units(1)
+        orbit%uncertainty = max(max(noise + offset, residual)*gain, merge(1/cancellation, 0.0_dp, blind))
+        ! The damping keeps the gain below one over the residual, so one near that may stand for any larger.
+        orbit%in_family = gain > family_gain/100 .and. (2*gain*residual > 1 &
+          .or. gain*max(min(residual, noise)/epsilon(1.0_dp), 1.0_dp) > family_gain)
         orbit%half_revolutions = half_revolutions(problem, flights, lane, orbit)
       else
         orbit%ranges = orbit%ranges + [sum(along(:, 1)*step), units(1)*step(1), sum(along(:, 2)*step)]
@@ -178,7 +180,7 @@ contains
     end if
   end subroutine move
 
-  !> Sets the range of sighting j, and gives its residuals and their Jacobian, as shares of the radius.
+  !> Sets the range of sighting j, and gives its residuals and their Jacobian, as shares of a length.
   !> `along` are the partials of the range, and `lag` is how far the light time moved the object since it
   !> flew. `miss` is 1 at the largest residual that a solution may have.
   pure subroutine measure(problem, flights, lane, j, units, orbit, residuals, jacobian, along, lag, miss)
@@ -204,6 +206,8 @@ contains
       orbit%ranges(j) = dot(offset, seen%line)
       residuals = dot(seen%across, offset)
       miss = sqrt(sum(residuals**2))/(max_angle*abs(orbit%ranges(j)) + max_share*length)
+      ! The middle site's rounding reaches both ends, and equal weights keep the gain a fair measure of it.
+      length = max(length, norm(problem%seen(2)%site))
       residuals = residuals/length
       do k = 1, 4
         moved = at(flights%moved(k), lane)

@@ -20,6 +20,7 @@ module scaled_problems
     type(vector) :: site, line
     type(vector) :: across(2)  !! unit vectors square to the line and to each other
     real(dp) :: nearest_range, distance  !! where the whole line is nearest to the centre, and how near
+    real(dp) :: lowest_range  !! signed
     real(dp) :: min_radius  !! of the part of the line that the bounds allow
     real(dp) :: length_scale  !! the length over which an orbit changes much, near `nearest_range`
   end type sighting
@@ -27,7 +28,6 @@ module scaled_problems
   type, public :: scaled_problem
     type(sighting) :: seen(3)
     type(bounds) :: bounds
-    real(dp) :: lowest_range  !! signed
     type(vector) :: moment  !! of the middle line about the centre: its site x its direction
     type(vector) :: ahead  !! no point that the bounds allow on that line is a right angle or more from this
     real(dp) :: span  !! from the first sighting to the last
@@ -74,22 +74,23 @@ contains
     problem%bounds%max_range = merge(min(asked%max_range/problem%length_unit, default_reach**2*size), &
       default_reach*size, asked%max_range > 0)
     problem%bounds%slowness = asked%slowness*problem%length_unit/problem%time_unit
+    problem%seen%lowest_range = merge(-problem%bounds%max_range, problem%bounds%min_range, &
+      asked%negative_ranges)
+    if (.not. asked%negative_ranges) call avoid_shared_sites(problem%seen)
     call measure_lines(problem)
-    if (problem%span > min_period(problem) .and. .not. asked%negative_ranges) call avoid_shared_sites(problem)
   end function scale_problem
 
   !> Two lines from one site cross there. Keeping just clear of it costs far less than moving them apart.
-  pure subroutine avoid_shared_sites(problem)
-    type(scaled_problem), intent(inout) :: problem
+  pure subroutine avoid_shared_sites(seen)
+    type(sighting), intent(inout) :: seen(3)
     real(dp) :: clearance
     integer :: j
 
     do j = 1, 3
-      associate (one => problem%seen(j), other => problem%seen(mod(j, 3) + 1))
-        clearance = least_range*norm(one%site)
-        if (norm(other%site - one%site) > clearance/4) cycle
-        problem%lowest_range = max(problem%lowest_range, clearance)
-      end associate
+      clearance = least_range*norm(seen(j)%site)
+      if (count(norm(seen%site - seen(j)%site) < clearance/4) > 1) then
+        seen(j)%lowest_range = max(seen(j)%lowest_range, clearance)
+      end if
     end do
   end subroutine avoid_shared_sites
 
@@ -98,12 +99,10 @@ contains
     type(scaled_problem), intent(inout) :: problem
     integer :: j
 
-    problem%lowest_range = merge(-problem%bounds%max_range, problem%bounds%min_range, &
-      problem%bounds%negative_ranges)
     do j = 1, 3
       associate (seen => problem%seen(j))
         seen%min_radius = max(problem%bounds%min_pericentre, &
-          norm(point(seen, min(max(seen%nearest_range, problem%lowest_range), problem%bounds%max_range))))
+          norm(point(seen, min(max(seen%nearest_range, seen%lowest_range), problem%bounds%max_range))))
       end associate
     end do
     problem%seen%length_scale = max(problem%seen%min_radius, maxval(problem%seen%min_radius)/8, &
@@ -116,7 +115,7 @@ contains
 
     associate (seen => problem%seen(2))
       problem%moment = cross(seen%site, seen%line)
-      problem%ahead = unit_vector(point(seen, problem%lowest_range)) &
+      problem%ahead = unit_vector(point(seen, seen%lowest_range)) &
         + unit_vector(point(seen, problem%bounds%max_range))
       if (.not. norm(problem%ahead) > 1e-3_dp) problem%ahead = vector(0, 0, 0)
     end associate
@@ -217,7 +216,7 @@ contains
         if (norm(normal) < nudge) then
           normal = cross(problem%seen(i)%line, cross(gap, problem%seen(i)%line))
         else if (crossing_range(problem%seen(i), problem%seen(j)) &
-          < problem%lowest_range - least_range*norm(problem%seen(i)%site)/2) then
+          < minval(problem%seen([i, j])%lowest_range) - least_range*norm(problem%seen(i)%site)/2) then
           cycle
         end if
         if (abs(dot(gap, normal)) > nudge/3*problem%seen(j)%length_scale*norm(normal)) cycle
@@ -238,8 +237,9 @@ contains
           limit%max_range + maxval(problem%seen%length_scale), limit%max_revolutions + 1, limit%slowness, &
           limit%negative_ranges)
       end associate
+      moved%seen%lowest_range = merge(-moved%bounds%max_range, 0.0_dp, moved%bounds%negative_ranges)
       call measure_lines(moved)
-      moved%lowest_range = moved%lowest_range - minval(problem%seen%length_scale)/16
+      moved%seen%lowest_range = moved%seen%lowest_range - minval(problem%seen%length_scale)/16
     end if
     call measure_middle_line(moved)
   end function nudged

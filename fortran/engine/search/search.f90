@@ -42,11 +42,11 @@ contains
       *int(min(problem%span/min_period(problem), problem%bounds%max_revolutions, revolution_limits(1)))
     call search_arcs(problem, short_way, max_effort/8, queue, orbits, finished(1))
     moved = nudged(problem, undecided, 1)
-    ! A move bends a sharp turn at the centre out of reach, so the long way is moved only where it must be.
-    long_way_done = .false.
-    if (.not. moved%ends_cross) then
-      call search_arcs(problem, long_way, max_effort/8, queue, orbits, long_way_done)
-    end if
+    ! A move bends a sharp turn at the centre out of reach, so the long way is first searched unmoved. If the
+    ! ends cross, that cannot be the whole of it, and a little effort will do.
+    call search_arcs(problem, long_way, merge(effort_for_a_family, max_effort, moved%ends_cross)/8, queue, &
+      orbits, long_way_done)
+    long_way_done = long_way_done .and. .not. moved%ends_cross
     finished(2) = long_way_done
     do side = 1, -1, -2
       if (side < 0) moved = nudged(problem, undecided, side)
@@ -96,7 +96,7 @@ contains
     zero = min(4*orbit%uncertainty, 1e-7_dp)*norm(position)
     associate (limit => problem%bounds, reach => slack*norm(position))
       within = (limit%negative_ranges .or. all(orbit%ranges > zero)) &
-        .and. all(abs(orbit%ranges) + reach >= limit%min_range) &
+        .and. all(abs(orbit%ranges) + reach >= max(limit%min_range, problem%seen%lowest_range)) &
         .and. all(abs(orbit%ranges) - reach <= limit%max_range) &
         .and. dot(momentum, momentum)/(1 + e) + reach >= limit%min_pericentre &
         .and. e - slack*(1 + e) <= limit%max_eccentricity &

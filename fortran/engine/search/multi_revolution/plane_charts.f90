@@ -47,7 +47,8 @@ contains
     map%max_inverse_a = 1/axes(2)
     radius = min(2*axes(1) - problem%bounds%min_pericentre, axes(1)*(1 + problem%bounds%max_eccentricity))
     do k = 1, 3
-      map%window(:, k) = ranges_within(map%seen(k), radius, [problem%lowest_range, problem%bounds%max_range])
+      map%window(:, k) = ranges_within(map%seen(k), radius, &
+        [map%seen(k)%lowest_range, problem%bounds%max_range])
     end do
   end function make_chart
 

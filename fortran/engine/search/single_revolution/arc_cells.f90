@@ -30,9 +30,10 @@ contains
 
     ! Beyond this radius gravity bends the path little, unless it dives at the centre.
     reach = 3*max(maxval(problem%seen%length_scale), problem%dynamical_length)
-    call grid_lines(problem%seen(1), problem%lowest_range, problem%bounds%max_range, growth, reach, xs, &
-      columns)
-    call grid_lines(problem%seen(3), problem%lowest_range, problem%bounds%max_range, growth, reach, ys, rows)
+    associate (first => problem%seen(1), last => problem%seen(3))
+      call grid_lines(first, first%lowest_range, problem%bounds%max_range, growth, reach, xs, columns)
+      call grid_lines(last, last%lowest_range, problem%bounds%max_range, growth, reach, ys, rows)
+    end associate
     do i = 1, columns - 1
       column = cell_between(xs(i:i + 1), [ys(1), ys(rows)], way)
       if (way == short_way) then

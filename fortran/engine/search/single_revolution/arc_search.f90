@@ -185,7 +185,7 @@ contains
     towards = residuals(6, :) + residuals(11, :)
     part%empty = excludes_zero(towards(1)*residuals(:, 1) + towards(2)*residuals(:, 2), safety_factor, &
       error*sum(abs(towards)) + highest(abs(towards(1)*errors(:, 1) + towards(2)*errors(:, 2))))
-    call require_positive(part, range - problem%lowest_range, safety_factor, error)
+    call require_positive(part, range - problem%seen(2)%lowest_range, safety_factor, error)
     if (part%empty) return
     ! Gravity's displacement keeps nearly one direction, so some blend is almost free of it, and its `errors`
     ! may vanish by chance. What is left in that blend is of the second order in the angle of the arc.

@@ -3,7 +3,7 @@ module cell_regions
   use constants, only: dp
   use cell_models, only: curvatures_of, constant, fit, highest, lowest, overshoot, with_a, with_b
   use cell_queues, only: cell_queue, push, push_parts
-  use cells, only: cell, levelled, locate, samples, y_span
+  use cells, only: cell, levelled, locate, overlap, samples, y_span
   use scaled_problems, only: sighting
   implicit none (type, external)
   private
@@ -163,13 +163,13 @@ contains
       bs = tilted
     end if
     middle = sum(part%span)/2
-    half = (part%span(2) - part%span(1))/2
+    half = (part%span(2) - part%span(1))/2 + overlap
     narrowed = patch
     narrowed%y_limits = y_span(patch)
     call locate(patch, middle, sum(bs)/2 + slope*middle, narrowed%x, narrowed%y)
     narrowed%width = half*patch%width
     narrowed%rise = half*(patch%rise + slope*patch%height)
-    narrowed%height = max(bs(2) - bs(1), 0.0_dp)/2*patch%height
+    narrowed%height = (max(bs(2) - bs(1), 0.0_dp)/2 + overlap)*patch%height
     ! A slight slope is left over from a larger cell, and would hide a feature that follows one range.
     if (slope == 0 .and. narrowed%rise /= 0 .and. 4*abs(narrowed%rise) < narrowed%height) then
       narrowed = levelled(narrowed)

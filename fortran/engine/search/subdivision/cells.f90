@@ -25,6 +25,8 @@ module cells
   real(dp), parameter, public :: sample_b(samples) = reshape(spread(nodes, 1, 4), [samples])
 
   integer, parameter, public :: max_lines = 64
+  !> A new cell is widened by this share of the old one, so that rounding moves no edge inward.
+  real(dp), parameter, public :: overlap = 2*epsilon(1.0_dp)
   real(dp), parameter :: finest = 1e-11_dp  !! a side this short, beside the radius, is split no further
 
 contains
@@ -32,7 +34,8 @@ contains
   pure type(cell) function cell_between(xs, ys, chart)
     real(dp), intent(in) :: xs(2), ys(2)
     integer, intent(in) :: chart
-    cell_between = cell(sum(xs)/2, (xs(2) - xs(1))/2, sum(ys)/2, (ys(2) - ys(1))/2, 0, ys, chart)
+    cell_between = cell(sum(xs)/2, (0.5_dp + overlap)*(xs(2) - xs(1)), sum(ys)/2, &
+      (0.5_dp + overlap)*(ys(2) - ys(1)), 0, ys, chart)
   end function cell_between
 
   elemental subroutine locate(patch, a, b, x, y)
