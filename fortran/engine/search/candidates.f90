@@ -62,6 +62,8 @@ contains
         repeated = .false.
         do j = kept, 1, -1
           if (norm(orbit%velocity) - norm(list%item(j)%velocity) > gap*speed) exit
+          ! On a long ellipse, a slight change of speed is a whole revolution more.
+          if (abs(orbit%half_revolutions - list%item(j)%half_revolutions) > 1) cycle
           repeated = norm(orbit%velocity - list%item(j)%velocity) <= gap*speed .and. &
             abs(orbit%ranges(2) - list%item(j)%ranges(2)) <= gap*reach
           if (repeated) exit

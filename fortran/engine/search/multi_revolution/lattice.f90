@@ -5,7 +5,7 @@
 !> where both are whole. So one sweep of the planes serves every count of revolutions.
 module lattice
   use constants, only: dp
-  use cell_models, only: curvatures_of, fit, highest, cusp, smooth_function, rounding, span_of
+  use cell_models, only: curvatures_of, fit, highest, lowest, cusp, smooth_function, rounding, span_of
   use cell_queues, only: cell_queue, push
   use cell_regions, only: region, narrowed
   use cells, only: cell, samples
@@ -23,6 +23,7 @@ module lattice
     real(dp) :: unseen(samples, 2)  !! terms that stand for those of the fourth order
     real(dp) :: gaps(2)  !! the two times
     real(dp) :: maximum(2)  !! no orbit that is sought has a larger u or v
+    real(dp) :: masked  !! an error of either, in no particular direction
     real(dp) :: safety_factor, noise
   end type turn_set
 
@@ -55,6 +56,11 @@ contains
       turns%unseen(:, 1) = fall*fit(timing%to_b)
       turns%unseen(:, 2) = fall*fit(timing%to_c)
     end associate
+    ! Samples on hyperbolas all have the parabola's turns. The rest may be too few to show how the two
+    ! fractions differ, and some blend of them would then seem constant.
+    turns%masked = 0
+    if (lowest(timing%inverse_a) < 0) turns%masked = max(highest(timing%to_b) - lowest(timing%to_b), &
+      highest(timing%to_c) - lowest(timing%to_c))
     turns%safety_factor = merge(smooth_function, cusp, safety_factor_for(set) == smooth_function)
     ! A position is rounded like its range. That counts for more as the three near a straight line.
     associate (radius => set%farthest(6), length => max(set%farthest(6), maxval(abs(set%ranges(6, :)))))
@@ -81,7 +87,7 @@ contains
     type(equation_pair), intent(out) :: pair
 
     call linearise(turns_in_sense(turns, sense), turns%safety_factor, turns%noise, pair)
-    call widen_by_terms(pair, turns%unseen)
+    call widen_by_terms(pair, turns%unseen, turns%masked)
   end subroutine model_turns
 
   !> Queues an aimed cell for each lattice point that the region may reach, in the cell's sense. If those are
@@ -110,7 +116,8 @@ contains
     ! In this blend the mean motion cancels, so its span is small however many the turns.
     ratio = turns%gaps(outer)/turns%gaps(inner)
     band = span_of(sampled(:, outer) - ratio*sampled(:, inner), turns%safety_factor, &
-      2*turns%noise + sum(curvatures_of(turns%unseen(:, outer) - ratio*turns%unseen(:, inner))))
+      2*turns%noise + turns%masked &
+      + sum(curvatures_of(turns%unseen(:, outer) - ratio*turns%unseen(:, inner))))
 
     linearised = .false.
     queued = 0

@@ -73,10 +73,10 @@ contains
     end do
   end subroutine widen
 
-  !> Allows for a further error, which is the curved part of two models.
-  pure subroutine widen_by_terms(pair, terms)
+  !> Allows for a further error, which is the curved part of two models, and for one of any direction.
+  pure subroutine widen_by_terms(pair, terms, any_way)
     type(equation_pair), intent(inout) :: pair
-    real(dp), intent(in) :: terms(samples, 2)
+    real(dp), intent(in) :: terms(samples, 2), any_way
     real(dp) :: curvatures(2)
     integer :: k
 
@@ -84,7 +84,7 @@ contains
       associate (band => pair%strips(k))
         curvatures = curvatures_of(band%weights(1)*terms(:, 1) + band%weights(2)*terms(:, 2))
         band%curvatures = band%curvatures + curvatures
-        band%margin = band%margin + sum(curvatures)
+        band%margin = band%margin + sum(curvatures) + any_way*sum(abs(band%weights))
       end associate
     end do
   end subroutine widen_by_terms
