@@ -10,7 +10,7 @@ module arc_search
     check_chords, check_planes, measure_residuals, require_gentle_turn, require_meeting, &
     require_meeting_when_turned
   use arc_iteration, only: arc_start, iterate_arcs, max_starts, nearly_opposite
-  use arcs, only: arc_block, fly_to_middle, join_positions, long_way, short_way
+  use arcs, only: arc_block, fly_to_middle, join_positions, long_way
   use candidates, only: candidate_list
   use cell_models, only: kink, highest, lowest, excludes_zero, may_vanish, rounding, smooth_function
   use cell_queues, only: cell_queue, abandon, pop, push_parts
@@ -189,7 +189,7 @@ contains
     if (part%empty) return
     ! Gravity's displacement keeps nearly one direction, so some blend is almost free of it, and its `errors`
     ! may vanish by chance. What is left in that blend is of the second order in the angle of the arc.
-    if (patch%chart == short_way) error = error + (1 - lowest(arc%half_cosine(:samples))**2) &
+    error = error + (1 - lowest(arc%half_cosine(:samples))**2) &
       *sqrt(highest(errors(:, 1)**2 + errors(:, 2)**2))
     call linearise(residuals, safety_factor, noise, pair)
     call widen(pair, errors, error - noise)
