@@ -3,11 +3,11 @@
 !> It flies the orbit to the other two sightings and measures the residuals there. It shares nothing with the
 !> searches but Kepler's equation, and has none of their singular geometries.
 module polish
-  use constants, only: dp, pi, block_size
+  use constants, only: dp, block_size
   use candidates, only: candidate, candidate_list
   use kepler, only: flight_block, state_block, propagate, position_change
   use least_squares, only: damped_step
-  use scaled_problems, only: scaled_problem, point
+  use scaled_problems, only: scaled_problem, orbital_frequency, point
   use vectors, only: vector, vector_block, operator(+), operator(-), operator(*), at, dot, norm, put, &
     vector_of
   implicit none (type, external)
@@ -37,7 +37,7 @@ module polish
     [spread(1.0_dp, 1, patience - 1), leeway, leeway, leeway**2]
   !> On a fast path that nearly meets the centre, the Jacobian is a small difference of terms as large as
   !> U2 v**2. Beyond this its steps are of little use, so an `isolated` orbit passes if it is on the lines.
-  !> The estimate of noise is then too wide to excuse a miss by any other.
+  !> Any other must also have converged, and gets no `leeway`, as the estimate of noise is then too wide.
   real(dp), parameter :: cancellation = 1/sqrt(epsilon(1.0_dp))
   !> Beyond this gain, rounding alone moves an orbit far along a curve of solutions.
   real(dp), parameter :: family_gain = 2e12_dp
@@ -143,14 +143,18 @@ contains
       passed = residual <= merge(1, 64, attempt%idle_steps == 0)*noise &
         .and. all(misses <= allowed_miss(attempt%idle_steps))
       blind = maxval(flights%flight%anomaly%u2(lane:lane + 1))*units(2)**2 > cancellation
-      if (blind) passed = merge(passed .or. all(misses <= 1), passed .and. all(misses <= 1), orbit%isolated)
+      if (blind .and. orbit%isolated) then
+        passed = passed .or. all(misses <= 1)
+      else if (blind) then
+        passed = passed .and. all(misses <= 1)
+      end if
       ended = attempt%idle_steps > patience .or. .not. residual < huge(residual)
       if (passed) then
         orbit%confirmed = all(misses <= leeway)
-        ! The start was rounded like the middle site, and stays so far off the middle line.
+        ! Rounding put the start off the middle line by the last bit of the site, and no step mends that.
         offset = epsilon(1.0_dp)*sum(abs(jacobian(:, 1)))*norm(problem%seen(2)%site)/units(1)
         orbit%uncertainty = max(max(noise + offset, residual)*gain, merge(1/cancellation, 0.0_dp, blind))
-        ! The damping keeps the gain below one over the residual, so one near that may stand for any larger.
+        ! Damping caps the gain at 1 / residual, so near that cap the true gain may be far larger.
         orbit%in_family = gain > family_gain/100 .and. (2*gain*residual > 1 &
           .or. gain*max(min(residual, noise)/epsilon(1.0_dp), 1.0_dp) > family_gain)
         orbit%half_revolutions = half_revolutions(problem, flights, lane, orbit)
@@ -225,7 +229,7 @@ contains
     real(dp) :: inverse_a
 
     inverse_a = max(2/norm(orbit%position) - dot(orbit%velocity, orbit%velocity), 0.0_dp)
-    revolutions = min(inverse_a*sqrt(inverse_a)/(2*pi) &
+    revolutions = min(orbital_frequency(inverse_a) &
       *(problem%span - problem%bounds%slowness*(orbit%ranges(3) - orbit%ranges(1))), 1e9_dp)
   end function revolutions
 

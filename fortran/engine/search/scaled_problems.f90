@@ -5,7 +5,7 @@ module scaled_problems
   use vectors, only: vector, operator(+), operator(-), operator(*), cross, dot, norm, unit_vector, vector_of
   implicit none (type, external)
   private
-  public :: scale_problem, point, ranges_within, is_indeterminate, nudged, min_period
+  public :: scale_problem, point, ranges_within, is_indeterminate, nudged, min_period, orbital_frequency
   public :: pericentre_slack, eccentricity_slack
 
   !> What the caller asks of a solution. Infinity stands for no bound, and `max_range` = 0 for the default.
@@ -179,6 +179,12 @@ contains
     a = max((radius + problem%bounds%min_pericentre)/2, radius/(1 + problem%bounds%max_eccentricity))
     min_period = 2*pi*a*sqrt(a)
   end function min_period
+
+  !> Revolutions in unit time.
+  elemental real(dp) function orbital_frequency(inverse_a)
+    real(dp), intent(in) :: inverse_a
+    orbital_frequency = inverse_a*sqrt(inverse_a)/(2*pi)
+  end function orbital_frequency
 
   !> The greater of the two ranges at which two lines come closest. They must not be parallel.
   pure real(dp) function crossing_range(one, other)

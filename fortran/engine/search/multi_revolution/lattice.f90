@@ -23,7 +23,7 @@ module lattice
     real(dp) :: unseen(samples, 2)  !! terms that stand for those of the fourth order
     real(dp) :: gaps(2)  !! the two times
     real(dp) :: maximum(2)  !! no orbit that is sought has a larger u or v
-    real(dp) :: masked  !! an error of either, in no particular direction
+    real(dp) :: masked  !! how much of the change in u or v the samples on hyperbolas may hide
     real(dp) :: safety_factor, noise
   end type turn_set
 

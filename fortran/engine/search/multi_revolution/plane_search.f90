@@ -183,20 +183,21 @@ contains
     type(equation_pair) :: pair
     real(dp) :: values(2), place(2), inverse(2, 2)
     integer :: side
+    logical :: placed, flat
 
     call model_turns(turns, patch%sense, pair)
     values = patch%turns
     call require_values(part, pair, values)
     if (part%empty) return
-    if (looseness(pair) < tight) then
+    placed = looseness(pair) < tight
+    flat = is_flat(pair)
+    ! The bound on rounding is often far too wide. Small curvatures show that, and the crossing then holds.
+    if (placed .or. (flat .and. is_straight(pair))) then
       call find_crossing(pair, values, place, inverse)
       call add_orbits(map, patch, place, orbits, all(abs(place) <= 1) .and. .not. problem%is_nudged)
-    else if (is_flat(pair)) then
-      ! The bound on rounding is often far too wide. Small curvatures show that, and the crossing then holds.
-      if (is_straight(pair)) then
-        call find_crossing(pair, values, place, inverse)
-        call add_orbits(map, patch, place, orbits, all(abs(place) <= 1) .and. .not. problem%is_nudged)
-      end if
+    end if
+    if (placed) return
+    if (flat) then
       ! Across the narrowed cell, the count of turns may still change by more than `polish` can mend.
       do side = -1, 1, 2
         place = place_in(part, side*flank)

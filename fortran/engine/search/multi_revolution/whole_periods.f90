@@ -8,7 +8,7 @@ module whole_periods
   use cell_regions, only: region
   use conics, only: triangle_set, area_noise, has_pole
   use plane_charts, only: chart
-  use scaled_problems, only: scaled_problem, min_period, revolution_limits
+  use scaled_problems, only: scaled_problem, min_period, orbital_frequency, revolution_limits
   implicit none (type, external)
   private
   public :: require_whole_periods, require_whole_periods_when_close
@@ -66,17 +66,11 @@ contains
     if (.not. (all(sides(1, :) > 0) .and. radii(1) > 0 .and. areas(2) > 0)) return
     q = max(min(product(sides(1, :))/(4*areas(2)), radii(1)), problem%bounds%min_pericentre)
     ! Each period fits with a chance of about d / b, so a test of many more than b / d would seldom fail.
-    periods = problem%span*rate_of(2/radii(1))
+    periods = problem%span*orbital_frequency(2/radii(1))
     if (periods > min(8*sqrt(q*radii(1))/maxval(sides(2, :)), revolution_limits(2))) return
     effort = effort + int(periods)/64
     part%empty = .not. some_period_fits(problem, map, q, radii(1), sides(2, :))
   end subroutine require_whole_periods_when_close
-
-  !> Revolutions in unit time.
-  elemental real(dp) function rate_of(inverse_a)
-    real(dp), intent(in) :: inverse_a
-    rate_of = inverse_a*sqrt(inverse_a)/(2*pi)
-  end function rate_of
 
   !> For ellipses that keep above `q` and reach out to `farthest`, and whose three d are no more than `sides`.
   pure logical function some_period_fits(problem, map, q, farthest, sides) result(fits)
@@ -88,7 +82,7 @@ contains
 
     radius = max(farthest, maxval(problem%seen%min_radius))
     e = 1 - q*map%min_inverse_a
-    rates = rate_of([map%min_inverse_a, 2/(radius + q)])
+    rates = orbital_frequency([map%min_inverse_a, 2/(radius + q)])
     gaps = abs([map%seen(3)%time - map%seen(2)%time, map%seen(3)%time - map%seen(1)%time, &
       map%seen(2)%time - map%seen(1)%time])
     sines = sides/(2*sqrt(q*radius))

@@ -122,8 +122,8 @@ contains
     part%level = 2*abs(term(with_a) - part%lean*term(with_b)) < abs(term(with_a))
   end subroutine ask_to_resolve
 
-  !> Asks for parts that lie along the level lines of a function, if those are straight and not steep.
-  !> Level cells along a line would have to be as short as they are thin.
+  !> Asks for parts that lie along the contours of a function, if those are straight and not steep.
+  !> Level cells along a contour would have to be as short as they are thin.
   pure subroutine ask_to_slope(part, sample)
     type(region), intent(inout) :: part
     real(dp), intent(in) :: sample(samples)
